@@ -13,7 +13,7 @@ from netrecon.market import Market
 from netrecon.methods import METHODS, Method
 from netrecon.methods.pairs import PairTerms
 from netrecon.methods.run import KINDS, Outcome, Run
-from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE, Result
+from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE, Result, checked_bound
 from netrecon.terms import Terms
 
 #: Exact totals are within this share of the market's total.
@@ -127,8 +127,8 @@ def to_result(market: Market, method: str, seed: int, run: Run, outcome: Outcome
         parts |= terms.costs_of(network)
     cost, bound = sum(parts.values()), outcome.lower_bound
     tolerance = COST_TOLERANCE + (SUM_TOLERANCE * sum(map(abs, parts.values())) if terms else 0)
-    if bound is not None and abs(cost - bound) <= tolerance:
-        bound = cost
+    if bound is not None:
+        bound = checked_bound(bound, cost, tolerance)
     return Result(
         network=network,
         method=method,

@@ -15,6 +15,13 @@ COST_TOLERANCE = 1e-9
 SUM_TOLERANCE = 1e-12
 
 
+def checked_bound(bound: float, cost: float, tolerance: float = COST_TOLERANCE) -> float:
+    """Return a lower bound, or ``cost`` if only rounding parts them. It may not lie above."""
+    if bound > cost + tolerance:
+        raise RuntimeError(f"A lower bound of {bound} is above a cost of {cost}. This is a bug.")
+    return cost if bound >= cost - tolerance else bound
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A rebuilt network, with its cost and how far it can be trusted.

@@ -1,7 +1,6 @@
 """Everything that a chapter's results depend on, so that it runs again only if that changes."""
 
 import hashlib
-import json
 import os
 import re
 import sys
@@ -13,8 +12,8 @@ from typing import Any
 
 from netrecon.book.contents import Chapter
 from netrecon.book.provenance import versions
+from netrecon.hashing import PACKAGE, all_sources, code_digest, digest
 
-_PACKAGE = Path(__file__).parent.parent
 _SYSTEM = (
     "/proc",
     "/sys",
@@ -35,17 +34,10 @@ WATCH = (
 )
 
 
-def digest(value: Any) -> str:
-    """Hash anything that JSON can spell, or that has a faithful ``repr``."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()
-
-
 @cache
 def package_version() -> str:
     """Hash the package's code and the versions of its libraries."""
-    code = (x for x in _PACKAGE.rglob("*") if x.suffix in (".py", ".js", ".css", ".html", ".json"))
-    files = sorted(x for x in code if "_sources" not in x.relative_to(_PACKAGE).parts)
-    return digest([[_content(file) for file in files], versions()])
+    return digest([code_digest(all_sources()), versions()])
 
 
 def _content(path: Path) -> str | None:
@@ -70,10 +62,10 @@ def inputs_among(opened: Iterable[str], chapter: Chapter, values: Any, root: Pat
         inside = path.is_relative_to(root)
         short = path.relative_to(root) if inside else path
         software = not inside and (name.startswith(_SYSTEM) or path.is_dir())
-        software |= path.is_relative_to(_PACKAGE) or "site-packages" in short.parts
+        software |= path.is_relative_to(PACKAGE) or "site-packages" in short.parts
         software |= any(part.startswith((".", "_build", "__")) for part in short.parts)
         own = path in (root, chapter.folder(root)) or name.endswith((".json.gz", ".nbi", ".nbc"))
-        if (not (software or own) or path.is_relative_to(_PACKAGE / "_sources")) and path.exists():
+        if (not (software or own) or path.is_relative_to(PACKAGE / "_sources")) and path.exists():
             found.add(short.as_posix())
     return sorted(found)
 

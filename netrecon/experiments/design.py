@@ -18,6 +18,7 @@ from netrecon.methods.proofs.bound import lower_bound
 from netrecon.methods.sweep import near_optima, sweep
 from netrecon.network import Network
 from netrecon.reconstruction import reconstruct
+from netrecon.result import checked_bound
 from netrecon.statistics import describe
 
 #: With ``runs``, each run gives its result and this many networks on a walk from it.
@@ -85,7 +86,7 @@ def solve_market(design: Design, number: int, seed: int) -> dict[str, Any]:
             stored.append([column.tolist() for column in links])
         position, statistics = distinct[key]
         cost, tables = costs.of(network), costs.tables(len(nodes.size) + 4)
-        bound = min(lower_bound(nodes, tables, cost), cost) if design.bounds else np.nan
+        bound = checked_bound(lower_bound(nodes, tables, cost), cost) if design.bounds else np.nan
         row = {"market": number, "method": design.method, **vars(costs), "draw": draw}
         rows.append({**row, "cost": cost, "lower_bound": bound, **statistics, "network": position})
     return {"rows": rows, "networks": stored}

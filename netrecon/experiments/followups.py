@@ -21,6 +21,7 @@ from netrecon.methods.search import Search, budget
 from netrecon.methods.sweep import LONG_MOVES
 from netrecon.network import Network
 from netrecon.ranges import statistic_ranges
+from netrecon.result import checked_bound
 from netrecon.statistics import describe
 
 TOLERANCES = (0.001, 0.01)
@@ -66,7 +67,7 @@ def compile_task(method: str) -> None:
 
 def _bounds(task: FollowUp, market: Market, starts: list[Network], _: Any) -> Rows:
     nodes, cost = nodes_of(market), task.costs.of(starts[0])
-    bound = min(lower_bound(nodes, task.costs.tables(len(nodes.size) + 4), cost), cost)
+    bound = checked_bound(lower_bound(nodes, task.costs.tables(len(nodes.size) + 4), cost), cost)
     caterpillar = _first_order(market, nodes, starts) is not None
     return [{"cost": cost, "lower_bound": bound, "caterpillar": caterpillar}]
 

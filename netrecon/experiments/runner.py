@@ -18,6 +18,7 @@ from netrecon.errors import InputError, check_count
 from netrecon.experiments import cache
 from netrecon.experiments.design import Design, solve_market
 from netrecon.experiments.followups import TASKS, FollowUp, compile_task, follow_up
+from netrecon.methods import METHODS
 from netrecon.network import Network
 from netrecon.progress import progress_bar
 
@@ -75,12 +76,17 @@ def networks(design: Design, number: int, seed: int = 0) -> dict[LinkCosts, Netw
     }
 
 
+def _code_version(work: Design | FollowUp) -> str:
+    """Hash the code that does some work. A method is loaded by name, so it is named here."""
+    if isinstance(work, FollowUp):
+        return cache.code_version(FollowUp.__module__)
+    return cache.code_version(Design.__module__, METHODS[work.method].module)
+
+
 def _path(job: Job) -> Path:
-    design, number, seed = job
-    inputs = [asdict(design), number, seed]
-    if isinstance(design, FollowUp):
-        inputs.append(cache.code_version(("experiments/followups.py",)))
-    return cache.path_for(f"{design.method}-{number}", inputs)
+    work, number, seed = job
+    inputs = [asdict(work), number, seed]
+    return cache.path_for(f"{work.method}-{number}", _code_version(work), inputs)
 
 
 def _results(
@@ -99,7 +105,7 @@ def _results(
     methods = sorted({jobs[k][0].method for k in missing})
     for method in methods:  # Compile here once; workers that compile at once can clash.
         _compile(method)
-    tasks = (joblib.delayed(_work)(k, jobs[k], cache.code_version()) for k in missing)
+    tasks = (joblib.delayed(_work)(k, jobs[k], _code_version(jobs[k][0])) for k in missing)
     with (
         _backend(workers if len(missing) > 1 else 1, scheduler),
         progress_bar(len(missing), ", ".join(methods), "market") as bar,
@@ -118,12 +124,12 @@ def _compile(method: str) -> None:
 
 
 def _work(k: int, job: Job, code: str) -> tuple[int, Any]:
-    if cache.code_version() != code:
+    work, number, seed = job
+    if _code_version(work) != code:
         raise InputError(
             "A worker has other versions of netrecon or its libraries than this process. "
             "Install the same on both, or restart this process if you have edited the code."
         )
-    work, number, seed = job
     if isinstance(work, FollowUp):
         return k, follow_up(work, number, seed)
     return k, solve_market(work, number, seed)

@@ -28,12 +28,11 @@ from netrecon.reconstruction import reconstruct
 SEARCHES = {"pnwcr": pnwcr, "forest": forest}
 #: Moves for each move of the plain baseline, so that all three runs take roughly as long.
 PACE = {"plain": 1, "pnwcr": 5, "forest": 10}
-THIS_FILE = ("experiments/timing.py",)
 
 
 def _saved(label: str, inputs: list[Any], measure: Callable[[], list[dict]]) -> pd.DataFrame:
     """Measure once for each machine and version of the code."""
-    path = cache.path_for(label, [*inputs, platform.node(), cache.code_version(THIS_FILE)])
+    path = cache.path_for(label, cache.code_version(__name__), [*inputs, platform.node()])
     if (rows := cache.load(path)) is None:
         pnwcr.warm_up()
         forest.warm_up()

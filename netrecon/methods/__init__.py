@@ -22,9 +22,12 @@ class Method:
     random: bool = True
     bounded: bool = False  #: whether its results carry a lower bound
 
+    @property
+    def module(self) -> str:
+        return f"{__name__}.{self.function}".rpartition(".")[0]
+
     def load(self) -> Callable[..., Outcome]:
-        module, _, name = self.function.rpartition(".")
-        return getattr(import_module(f"{__name__}.{module}"), name)
+        return getattr(import_module(self.module), self.function.rpartition(".")[2])
 
 
 METHODS = {

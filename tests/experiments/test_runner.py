@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
+from netrecon import hashing
 from netrecon.experiments import Design, cache, networks, run, runner
 from netrecon.experiments.studies import Studies, grid
 
@@ -85,18 +86,46 @@ def test_parameters_seed_and_code_are_in_the_key(solved, monkeypatch):
     others = [replace(design, **x) for x in ({"effort": 0.01}, {"market": {"banks": 9}})]
     for chosen, seed in ((design, 0), (design, 0), (design, 1), (others[0], 0), (others[1], 0)):
         run(chosen, 1, seed)
-    monkeypatch.setattr(cache, "code_version", lambda: "edited")
+    monkeypatch.setattr(cache, "code_version", lambda *modules: "edited")
     run(design, 1)
     assert len(solved) == 5
 
 
-def test_an_edit_to_a_kernel_changes_the_code_version(tmp_path, monkeypatch):
-    before = cache.code_version()
-    copy = shutil.copytree(cache.PACKAGE, tmp_path / "p", ignore=shutil.ignore_patterns("__py*"))
-    monkeypatch.setattr(cache, "PACKAGE", copy)
-    assert cache.code_version.__wrapped__() == before
-    (copy / "methods" / "corner.py").write_text("edited")
-    assert cache.code_version.__wrapped__() != before
+@pytest.mark.parametrize(
+    ("method", "file", "matters"),
+    [
+        ("pnwcr", "methods/corner/annealing.py", True),
+        ("pnwcr", "methods/proofs/hosting.py", True),
+        ("pnwcr", "core_periphery.py", True),  # Imported within a function.
+        ("anand", "methods/rivals/anand.py", True),  # Loaded by name.
+        ("sampler", "methods/sampling/default.json", True),
+        ("pnwcr", "methods/sampling/default.json", False),
+        ("pnwcr", "figures/theme.py", False),
+    ],
+)
+def test_an_edit_renames_the_results_that_depend_on_it(
+    method, file, matters, tmp_path, monkeypatch
+):
+    job = (Design(method), 0, 0)
+    before = runner._path(job)
+    ignored = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(hashing.PACKAGE, tmp_path / "copy", ignore=ignored)
+    monkeypatch.setattr(hashing, "PACKAGE", copy)
+    monkeypatch.setattr(cache, "code_version", cache.code_version.__wrapped__)
+    assert runner._path(job) == before
+    (copy / file).write_text((copy / file).read_text("utf-8") + "\n", "utf-8")
+    assert (runner._path(job) != before) == matters
+
+
+def test_a_module_that_does_not_exist_cannot_be_hashed():
+    with pytest.raises(ModuleNotFoundError, match="netrecon.experiments.moved"):
+        cache.code_version("netrecon.experiments.moved")
+
+
+def test_a_bound_above_the_cost_is_an_error(monkeypatch):
+    monkeypatch.setattr("netrecon.experiments.design.lower_bound", lambda *a: a[2] + 1e-6)
+    with pytest.raises(RuntimeError, match="lower bound"):
+        run(DESIGNS[0], 1, workers=1)
 
 
 def test_format_1_still_opens(tmp_path):
