@@ -5,7 +5,7 @@
 #   make book PROFILE=quick    the same with small studies
 #   make book ARGS="six_banks --set seed=1"
 #   make pdf                   the book, and _build/netrecon.pdf (needs LaTeX)
-#   make test, make lint       tests and doctests; ruff and mypy
+#   make test, make lint       tests and doctests; ruff, mypy and the layers
 #   make lowest                the tests and a chapter, on the lowest versions allowed
 #   make lab                   the chapters in JupyterLab
 #   make benchmark             the speed and quality targets
@@ -42,6 +42,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 lab: $(READY)
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[lab]"

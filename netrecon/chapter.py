@@ -1,6 +1,9 @@
 """All that a chapter imports, besides ``netrecon`` itself. Later releases keep these names."""
 
 from netrecon import examples
+from netrecon._support.markup import escape
+from netrecon._support.sources import data_path
+from netrecon.analysis.truths import synthetic_truth
 from netrecon.book.page import Page
 from netrecon.experiments import findings, timing
 from netrecon.experiments.scorecard import interval
@@ -17,9 +20,6 @@ from netrecon.figures.theme import (
     panels,
 )
 from netrecon.generators import artificial_market
-from netrecon.markup import escape
-from netrecon.sources import data_path
-from netrecon.truths import synthetic_truth
 
 __all__ = [
     "METHOD_COLOURS",

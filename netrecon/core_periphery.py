@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import compiled
+from netrecon._support.compiled import compiled
 from netrecon.network import Network
 
 #: The search for one size of core may visit this many links, plus ten times the network's own.

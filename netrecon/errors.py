@@ -27,3 +27,11 @@ def check_count(name: str, value: object, low: int = 0) -> int:
     if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= low:
         return int(value)
     raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}.")
+
+
+def check_positive(name: str, value: object, high: float = math.inf) -> float:
+    """Return ``value`` as a float if it is finite, above zero and at most ``high``."""
+    number = check_number(name, value, 0, high)
+    if number == 0:
+        raise InputError(f"{name} must be above zero.")
+    return number

@@ -1,12 +1,13 @@
 """Small markets and networks that the book and the tests share."""
 
 import csv
+from decimal import Decimal
 from importlib.metadata import distribution
 
 import numpy as np
 
+from netrecon._support.amounts import to_units
 from netrecon.errors import check_number
-from netrecon.files import read_network
 from netrecon.market import Market
 from netrecon.network import Network
 
@@ -67,7 +68,12 @@ def bis_network() -> Network:
     >>> bis_network()
     <Network of 16 banks and 239 links>
     """
-    return read_network(_shipped("csv_files/adjacency_matrix.csv"), decimal=".")
+    with open(_shipped("csv_files/adjacency_matrix.csv"), encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    unit = Decimal("0.001")
+    units = np.array([to_units([Decimal(cell) for cell in row[1:]], unit) for row in rows])
+    lenders, borrowers = np.nonzero(units)
+    return Network(header[1:], lenders, borrowers, units[lenders, borrowers], unit=unit)
 
 
 def crude_oil(least: float = 1e6) -> Network:

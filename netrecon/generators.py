@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from netrecon.amounts import apportion
+from netrecon._support.amounts import apportion
 from netrecon.errors import InputError, check_count, check_number
 from netrecon.market import Market
 

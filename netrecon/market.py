@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrecon import amounts
-from netrecon.errors import InputError, Notice
-from netrecon.labels import align, check_frame, per_bank
-from netrecon.markup import SHOWN_ROWS, html_table
+from netrecon._support import amounts
+from netrecon._support.labels import align, check_frame, per_bank
+from netrecon._support.markup import SHOWN_ROWS, html_table
+from netrecon.errors import InputError, Notice, check_positive
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +63,8 @@ class Market:
         The assets exactly, as int64 multiples of ``unit``.
     liability_units
         The liabilities, likewise.
+    exact_capital
+        Each bank's capital by name, as a Decimal or None; or None if no capital was given.
     unit
         What one unit is worth, as a Decimal.
     outside
@@ -97,18 +99,22 @@ class Market:
         lent = _read_side(raw_assets, banks, "assets")
         borrowed = _read_side(raw_liabilities, banks, "liabilities")
         computed = any(map(amounts.is_computed, raw_assets + raw_liabilities, lent + borrowed))
-        self._capital: dict[str, Decimal | None] | None = None
+        self.exact_capital: dict[str, Decimal | None] | None = None
         if capital is not None:
             values = per_bank(capital, banks, "capital", like=assets)
-            self._capital = {x: _read_capital(y, x) for x, y in zip(banks, values, strict=True)}
+            self.exact_capital = {
+                x: _read_capital(y, x) for x, y in zip(banks, values, strict=True)
+            }
         ledger = _Ledger(banks, lent, borrowed, unit, computed)
         ledger.balance(unequal)
         ledger.check_feasible()
 
         self.names: tuple[str, ...] = tuple(ledger.banks)
         self.outside: str | None = ledger.outside
-        if self._capital and self.outside is None:  # As in a market that was saved and read again.
-            blank = (x for x, y in self._capital.items() if y is None and is_outside_name(x))
+        if (
+            self.exact_capital and self.outside is None
+        ):  # As in a market that was saved and read again.
+            blank = (x for x, y in self.exact_capital.items() if y is None and is_outside_name(x))
             self.outside = next(blank, None)
         self.unit: Decimal = ledger.unit
         self.asset_units = np.array(ledger.lent, dtype=np.int64)
@@ -148,9 +154,11 @@ class Market:
         """Each bank's capital by name, or None. It is NaN where unknown and for ``outside``."""
         import pandas as pd
 
-        if self._capital is None:
+        if self.exact_capital is None:
             return None
-        values = [math.nan if (x := self._capital.get(k)) is None else float(x) for k in self.names]
+        values = [
+            math.nan if (x := self.exact_capital.get(k)) is None else float(x) for k in self.names
+        ]
         return pd.Series(values, pd.Index(self.names, name="bank"), name="capital")
 
     def to_frame(self) -> pd.DataFrame:
@@ -194,8 +202,7 @@ class _Ledger:
         finest = self.unit
         if unit is not None:
             self.unit = amounts.to_decimal(unit, "unit")
-            if not self.unit:
-                raise InputError("unit must be above zero.")
+            check_positive("unit", float(self.unit))
         self.lent = amounts.to_units(lent, self.unit)
         self.borrowed = amounts.to_units(borrowed, self.unit)
         size = max(sum(self.lent), sum(self.borrowed))

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrecon.amounts import from_units, to_floats
+from netrecon._support.amounts import from_units, to_floats
+from netrecon._support.labels import check_frame, check_names, square
+from netrecon._support.markup import SHOWN_ROWS, html_table
 from netrecon.errors import InputError
-from netrecon.labels import check_frame, check_names, square
 from netrecon.market import Market
-from netrecon.markup import SHOWN_ROWS, html_table
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,8 +38,10 @@ class Network:
     """
 
     notices: tuple[str, ...] = ()
-    _ordered = True  #: False if the banks are merely in the order in which a list names them
-    _outside: str | None = None  #: the outside counterparty of the market that it was rebuilt from
+    #: False if the banks are merely in the order in which a list of links names them.
+    ordered: bool = True
+    #: The outside counterparty of the market that the network was rebuilt from, if it has one.
+    outside: str | None = None
 
     def __init__(
         self,

@@ -1,20 +1,23 @@
 """The one entry point to every method."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrecon._support.messages import option
 from netrecon.costs import LinkCosts
-from netrecon.errors import InputError, Notice, check_count, check_number
-from netrecon.files.messages import option
+from netrecon.errors import InputError, Notice, check_count, check_positive
 from netrecon.market import Market
-from netrecon.methods import METHODS, Method
-from netrecon.methods.pairs import PairTerms
-from netrecon.methods.run import KINDS, Outcome, Run
+from netrecon.methods import METHODS
+from netrecon.methods.run import TERM_NAMES, Outcome, Run
 from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE, Result, checked_bound
-from netrecon.terms import Terms
+
+if TYPE_CHECKING:
+    from netrecon.terms import Terms
 
 #: Exact totals are within this share of the market's total.
 TOTAL_TOLERANCE = 1e-9
@@ -60,32 +63,52 @@ def reconstruct(
     >>> round(result.cost, 2), result.network.links
     (6.7, 7)
     """
-    entry = _choose(method, market)
+    run = prepare(market, method, costs, seed, terms, time_limit, progress, options)
+    return to_result(market, method, int(seed), run, call(market, method, run, options))
+
+
+def prepare(
+    market: Market,
+    method: str,
+    costs: LinkCosts | None,
+    seed: int,
+    terms: Terms | None,
+    time_limit: float | None,
+    progress: bool,
+    options: dict[str, Any],
+) -> Run:
+    """Check the arguments of :func:`reconstruct`, and start the clock."""
+    check_method(method, market)
     costs = LinkCosts() if costs is None else costs
     if not isinstance(costs, LinkCosts):
         raise InputError(f"costs must be a LinkCosts, not {type(costs).__name__}.")
-    seed = check_count("seed", seed)
-    if time_limit is not None and check_number("time_limit", time_limit, 0) == 0:
-        raise InputError("time_limit must be above zero.")
+    rng = np.random.default_rng(check_count("seed", seed))
+    if time_limit is not None:
+        check_positive("time_limit", time_limit)
     known = method_options(method)
     if unknown := sorted(set(options) - set(known)):
         raise InputError(
             f"{method} has no option {', '.join(unknown)}. It takes: {', '.join(known) or 'none'}."
         )
-
-    resolved = resolve_terms(terms, market, method)
-    run = Run(costs, np.random.default_rng(seed), time_limit, progress, resolved)
-    outcome = entry.load()(market if resolved is None else resolved.market, run, **options)
-    return to_result(market, method, seed, run, outcome)
-
-
-def resolve_terms(terms: Terms | None, market: Market, method: str) -> PairTerms | None:
-    """Return the terms for this market. Refuse any that the method, or every network, fails."""
     if terms is None:
-        return None
-    if not isinstance(terms, Terms):
+        return Run(costs, rng, time_limit, progress)
+    check_terms(terms, method)
+    terms.check_banks(market)
+    return Run(costs, rng, time_limit, progress, terms.resolve(market) if terms.kinds() else None)
+
+
+def call(market: Market, method: str, run: Run, options: dict[str, Any]) -> Outcome:
+    """Run a method. Terms bring their own copy of the market, in a finer unit if they need one."""
+    if run.terms is None:
+        return METHODS[method].load()(market, run, **options)
+    return METHODS[method].load(terms=True)(run.terms.market, run, **options)
+
+
+def check_terms(terms: Terms, method: str) -> None:
+    """Refuse terms that a method cannot honour, and say which method can."""
+    if not hasattr(terms, "check_banks"):
         raise InputError(f"terms must be a Terms, not {type(terms).__name__}.")
-    kinds = terms._kinds()
+    kinds = terms.kinds()
     if refused := kinds - _honoured(method):
         able = [name for name in METHODS if kinds <= _honoured(name)]
         advice = f"Use {' or '.join(able)}."
@@ -95,23 +118,19 @@ def resolve_terms(terms: Terms | None, market: Market, method: str) -> PairTerms
         if "previous" in refused and "new_link_cost" in _honoured(method):
             instead = f", or use {' or '.join(able)}" if able else ""
             advice = f"Give it {option('new_link_cost')}{instead}."
-        named = " or ".join(text for kind, text in KINDS.items() if kind in refused)
+        named = " or ".join(text for kind, text in TERM_NAMES.items() if kind in refused)
         raise InputError(f"{method} cannot honour {named}. {advice}")
-    if not kinds and not terms._named:
-        return None
-    resolved = terms.resolve(market)
-    return resolved if kinds else None
 
 
 def _honoured(method: str) -> frozenset[str]:
-    return getattr(METHODS[method].load(), "honours", frozenset())
+    return getattr(METHODS[method].load(terms=True), "honours", frozenset())
 
 
 def to_result(market: Market, method: str, seed: int, run: Run, outcome: Outcome) -> Result:
     """Check a method's network against the totals and the terms, and price it."""
     network, terms, totals = outcome.network, run.terms, METHODS[method].totals
     notices = [*(terms.notices if terms else ()), *outcome.notices]
-    network._outside = market.outside
+    network.outside = market.outside
     errors = (network.assets - market.assets, network.liabilities - market.liabilities)
     total_error = float(np.abs(errors).max() / market.total)
     converged = outcome.converged and (totals != "exact" or total_error <= TOTAL_TOLERANCE)
@@ -143,7 +162,7 @@ def to_result(market: Market, method: str, seed: int, run: Run, outcome: Outcome
         seconds=run.elapsed(),
         trace=tuple(outcome.trace),
         notices=(*market.notices, *notices),
-        terms=tuple(kind for kind in KINDS if terms and kind in terms.kinds),
+        terms=tuple(kind for kind in TERM_NAMES if terms and kind in terms.kinds),
         cost_parts=parts,
         links_at_limit=terms.at_limit(network) if terms else 0,
     )
@@ -155,7 +174,8 @@ def method_options(method: str) -> list[str]:
     return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
 
 
-def _choose(method: str, market: Market) -> Method:
+def check_method(method: str, market: Market) -> None:
+    """Refuse an unknown method, or a market that is too large for it."""
     if not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}; see read_market.")
     if method not in METHODS:
@@ -168,4 +188,3 @@ def _choose(method: str, market: Market) -> Method:
             f"{method} takes at most {entry.max_banks:,} banks, "
             f"and this market has {len(market):,}.{advice}"
         )
-    return entry

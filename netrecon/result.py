@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from netrecon._support.markup import html_table
 from netrecon.costs import LinkCosts
-from netrecon.markup import html_table
 from netrecon.network import Network
 
 #: The layout of :meth:`Result.report`. Later versions may add keys but keep these.

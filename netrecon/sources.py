@@ -1,18 +1,5 @@
-"""Where the book's sources and input data are, in a checkout and in an installed package."""
+"""Forwards to :mod:`netrecon._support.sources`, for chapters that import from here."""
 
-from pathlib import Path
+from netrecon._support.sources import data_path
 
-_PACKAGE = Path(__file__).parent
-#: The folder that holds ``_toc.yml``, ``book/``, ``notebooks/`` and ``data/``.
-SOURCES = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
-
-
-def data_path(name: str) -> Path:
-    """Return the path of an input file that ships with the package.
-
-    Examples
-    --------
-    >>> data_path("markets/coarse100.csv").is_file()
-    True
-    """
-    return SOURCES / "data" / name
+__all__ = ["data_path"]

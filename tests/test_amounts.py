@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon import amounts
+from netrecon._support import amounts
 
 
 @pytest.mark.parametrize(

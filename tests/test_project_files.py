@@ -59,7 +59,7 @@ def test_an_unsupported_system_is_stopped_early(version, system, machine, cause)
 def test_code_is_compiled_without_a_cache_where_none_can_be_written(monkeypatch):
     from numba.core import caching
 
-    from netrecon.compiled import compiled
+    from netrecon._support.compiled import compiled
 
     def refuse(self):
         raise PermissionError

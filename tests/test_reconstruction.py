@@ -3,9 +3,9 @@ import json
 import pytest
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.methods import METHODS, Method
 from netrecon.methods.run import Outcome
-from netrecon.sources import data_path
 from tests.helpers import assert_valid
 
 MARKET = nr.Market([7, 5, 3, 1, 3, 0, 1], [4, 5, 5, 0, 0, 2, 4])

@@ -16,13 +16,13 @@ from timeit import repeat
 import psutil
 
 from netrecon import read_market, reconstruct
+from netrecon._support.sources import data_path
 from netrecon.benchmarks import Measure
 from netrecon.benchmarks.searches import problems, warm_up
 from netrecon.generators import artificial_market
-from netrecon.sources import data_path
 
 
-def _run(*arguments: object, folder: str, **environment: str) -> tuple[float, float]:
+def run_command(*arguments: object, folder: str, **environment: str) -> tuple[float, float]:
     """Run ``netrecon``; return its seconds, and the peak memory in MB of it and its children."""
     command, peak = [sys.executable, "-m", "netrecon", *map(str, arguments)], 0
     log, began = Path(folder, "benchmark.log"), time.perf_counter()
@@ -49,7 +49,9 @@ def command() -> Iterator[Measure]:
         for row in problems(100):
             flags = [f"--{key.replace('_', '-')}={x}" for key, x in vars(row.costs).items()]
             file = data_path(f"markets/{row.name}.csv")
-            seconds.append(_run("reconstruct", file, *flags, "--report", report, folder=folder)[0])
+            seconds.append(
+                run_command("reconstruct", file, *flags, "--report", report, folder=folder)[0]
+            )
             result = json.loads(report.read_text())
             excess.append(row.excess(result["cost"]))
             gaps += [100 * result["gap"]] * (row.costs.alpha != 0.5)
@@ -59,7 +61,7 @@ def command() -> Iterator[Measure]:
         yield Measure(f"{name}: mean certified gap, α = 0 or 1", mean(gaps), "%", at_most=4)
         large = artificial_market(5000, median=10_000, correlation=0.5)
         large.to_frame().to_csv(Path(folder, "large.csv"))
-        taken, memory = _run("reconstruct", "large.csv", folder=folder)
+        taken, memory = run_command("reconstruct", "large.csv", folder=folder)
         yield Measure("5,000 banks, default effort: time", taken, " s", at_most=60)
         yield Measure("5,000 banks, default effort: memory", memory, " MB", at_most=500)
 
@@ -84,9 +86,11 @@ def book() -> Iterator[Measure]:
     """Build fresh copies of the book, with empty caches of results and of compiled code."""
     for profile, limit in (("quick", 4), ("paper", 15)):
         with TemporaryDirectory() as folder:
-            _run("init", "book", folder=folder)
+            run_command("init", "book", folder=folder)
             caches = {"NUMBA_CACHE_DIR": f"{folder}/numba", "NETRECON_CACHE": f"{folder}/results"}
-            build = partial(_run, "book", "--profile", profile, folder=f"{folder}/book", **caches)
+            build = partial(
+                run_command, "book", "--profile", profile, folder=f"{folder}/book", **caches
+            )
             psutil.cpu_percent()
             seconds, memory = build()
             busy = psutil.cpu_percent() * (psutil.cpu_count() or 1)

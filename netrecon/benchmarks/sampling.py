@@ -16,7 +16,7 @@ import pandas as pd
 
 import netrecon as nr
 from netrecon.benchmarks import Measure
-from netrecon.benchmarks.programs import _run
+from netrecon.benchmarks.programs import run_command
 from netrecon.generators import artificial_market
 from netrecon.methods.rivals.fitness import link_chances
 from netrecon.methods.rivals.maxent import possible_pairs
@@ -60,7 +60,7 @@ def large_market(folder: str) -> Iterator[Measure]:
     artificial_market(1000, median=10_000, correlation=0.5).to_frame().to_csv(f"{folder}/large.csv")
     for method in ("sampler", "gandy-veraart"):
         flags = ("--method", method, "--density", 5 / 999, "--ensemble", 100, "--out", "draws.csv")
-        seconds, memory = _run("reconstruct", "large.csv", *flags, folder=folder)
+        seconds, memory = run_command("reconstruct", "large.csv", *flags, folder=folder)
         name = f"`{method}`, 100 draws for 1,000 banks at 5 links each"
         yield Measure(f"{name}: time", seconds, " s", at_most=60)
         yield Measure(f"{name}: memory", memory, " MB", at_most=500)
@@ -75,7 +75,7 @@ def commands(truth: nr.Network, folder: str) -> Iterator[Measure]:
         ("200 draws, whole command", f"reconstruct banks.csv {draws}", 5),
         ("`netrecon stress`", "stress banks.csv", 15),
     ):
-        yield Measure(name, _run(*command.split(), folder=folder)[0], " s", at_most=limit)
+        yield Measure(name, run_command(*command.split(), folder=folder)[0], " s", at_most=limit)
 
 
 def against_blind_cycles(truth: nr.Network) -> Iterator[Measure]:

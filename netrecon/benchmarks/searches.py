@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netrecon import examples, read_market
+from netrecon._support.sources import data_path
 from netrecon.benchmarks import Measure
 from netrecon.costs import LinkCosts
 from netrecon.experiments.studies import Studies
@@ -16,14 +17,13 @@ from netrecon.generators import artificial_market
 from netrecon.market import Market
 from netrecon.methods.corner import pnwcr
 from netrecon.methods.corner.plain import plain_search
+from netrecon.methods.corner.sweep import sweep
+from netrecon.methods.engine.nodes import nodes_of
+from netrecon.methods.engine.search import RESTARTS, Search, budget
 from netrecon.methods.forests import forest
-from netrecon.methods.nodes import nodes_of
 from netrecon.methods.proofs import exact
 from netrecon.methods.run import Run
-from netrecon.methods.search import RESTARTS, Search, budget
-from netrecon.methods.sweep import sweep
 from netrecon.reconstruction import reconstruct
-from netrecon.sources import data_path
 
 #: The reference costs are rounded to two decimals.
 ROUNDING = 0.005
@@ -138,7 +138,7 @@ def grid() -> Iterator[Measure]:
     sample = [*rng.choice(26, 6, replace=False), *26 + rng.choice(169, 9, replace=False)]
     for number in range(8):
         market = studies.market(number)
-        networks = sweep(market, "pnwcr", settings, np.random.default_rng([0, number, 1]))
+        networks = sweep(market, settings, np.random.default_rng([0, number, 1]))
         for k in sample:
             plain = plain_search(market, settings[k], seed=number)[-1][2]
             excess.append(100 * (settings[k].of(networks[k]) / plain - 1))

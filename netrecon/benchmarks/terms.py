@@ -17,10 +17,10 @@ import highspy
 import numpy as np
 
 from netrecon import InputError, LinkCosts, Market, Notice, read_market, reconstruct
+from netrecon._support.sources import data_path
 from netrecon.benchmarks import Measure
-from netrecon.benchmarks.programs import _run
+from netrecon.benchmarks.programs import run_command
 from netrecon.methods.limited.search import warm_up
-from netrecon.sources import data_path
 from netrecon.terms import Terms
 
 #: Proven optima of the small fixed-charge problems.
@@ -61,7 +61,7 @@ def _large_market() -> Iterator[Measure]:
     banks["capital"] = np.ceil(banks.assets * np.random.default_rng(0).lognormal(-1, 0.3, 1000))
     with TemporaryDirectory() as folder:
         banks.to_csv(Path(folder, "banks.csv"))
-        taken, memory = _run(
+        taken, memory = run_command(
             "reconstruct", "banks.csv", "--limit=0.25", "--workers=1", folder=folder
         )
     name = "Limit of 25%, 1,000 banks, default effort"

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from netrecon._support.sources import SOURCES
 from netrecon.errors import InputError
-from netrecon.sources import SOURCES
 
 #: What ``netrecon init`` copies. The wheel ships the same list; see pyproject.toml.
 BOOK_SOURCES = ("_config.yml", "_toc.yml", "LICENSE", "CITATION.cff", "book", "notebooks", "data")

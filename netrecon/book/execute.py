@@ -18,13 +18,13 @@ from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
+from netrecon._support.progress import BUILDING
 from netrecon.book import inputs
 from netrecon.book.contents import BuildError, Chapter, tags
 from netrecon.book.page import RECORD
 from netrecon.book.provenance import circumstances
 from netrecon.book.runs import DEPENDS, ChapterRun
 from netrecon.errors import InputError
-from netrecon.progress import BUILDING
 
 
 class Runner:

@@ -10,9 +10,9 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
+from netrecon._support.hashing import PACKAGE, all_sources, code_digest, digest
 from netrecon.book.contents import Chapter
 from netrecon.book.provenance import versions
-from netrecon.hashing import PACKAGE, all_sources, code_digest, digest
 
 _SYSTEM = (
     "/proc",

@@ -8,12 +8,12 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from netrecon._support.markup import escape
 from netrecon.book import plain
 from netrecon.book.contents import KERNEL, Book, is_folded, tags
 from netrecon.book.page import RECORD
 from netrecon.book.prose import NotebookProse
 from netrecon.book.runs import ChapterRun, record
-from netrecon.markup import escape
 
 
 def standalone(book: Book, run: ChapterRun, *, solutions: bool = True) -> NotebookNode:

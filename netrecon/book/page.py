@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrecon._support.markup import to_csv, to_markdown
+from netrecon._support.progress import BUILDING
 from netrecon.errors import InputError
-from netrecon.markup import to_csv, to_markdown
-from netrecon.progress import BUILDING
 
 if TYPE_CHECKING:
     import pandas as pd

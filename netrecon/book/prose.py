@@ -12,9 +12,9 @@ from typing import Any
 
 from pybtex.richtext import Text
 
+from netrecon._support.markup import escape, format_number
 from netrecon.book.contents import Book, BuildError
 from netrecon.book.runs import ChapterRun
-from netrecon.markup import escape, format_number
 
 _GLUE = r"\{\{\s*(?P<key>[A-Za-z_][\w.-]*)(?::(?P<spec>[^{}\n]*?))?\s*\}\}"
 _CITATION = r"(?<![\w/.@-])@(\w(?:[\w:./+-]*\w)?)"

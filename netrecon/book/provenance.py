@@ -11,10 +11,10 @@ from typing import Any
 
 import joblib
 
+from netrecon._support.markup import escape
 from netrecon.book.contents import Book
 from netrecon.book.repository import commit
 from netrecon.book.runs import ChapterRun
-from netrecon.markup import escape
 
 PACKAGES = (
     *("netrecon", "numpy", "numba", "scipy", "pandas", "networkx", "highspy", "joblib"),

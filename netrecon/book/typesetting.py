@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from netrecon._support.hashing import digest
 from netrecon.book.contents import BuildError
 from netrecon.book.inputs import package_version
 from netrecon.book.schedule import say
-from netrecon.hashing import digest
 
 #: A process that loads Jupyter Book and then waits for a folder and its arguments. Collecting
 #: garbage and tidying up would take a good part of a short run.

@@ -5,9 +5,9 @@ import json
 import math
 from typing import Any
 
+from netrecon.analysis.scoring import compare
 from netrecon.cli import options
 from netrecon.methods import METHODS
-from netrecon.scoring import compare
 from netrecon.statistics import describe
 
 

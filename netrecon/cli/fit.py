@@ -5,10 +5,10 @@ import sys
 import warnings
 from typing import Any
 
+from netrecon._support import saving
+from netrecon.analysis.fitting import GAMMAS, fit
 from netrecon.cli import options
 from netrecon.errors import InputError, Notice
-from netrecon.files import saving
-from netrecon.fitting import GAMMAS, fit
 
 
 def register(subparsers: Any) -> None:

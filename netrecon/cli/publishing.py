@@ -159,11 +159,11 @@ def run_init(args: argparse.Namespace) -> int:
 
 @_reports_failures
 def run_export(args: argparse.Namespace) -> int:
+    from netrecon._support.sources import SOURCES
     from netrecon.book.contents import Book
     from netrecon.book.copies import refuse_existing, write_new
     from netrecon.book.notebooks import standalone, to_bytes
     from netrecon.book.schedule import up_to_date
-    from netrecon.sources import SOURCES
 
     book = Book(Path.cwd() if Path("_toc.yml").is_file() else SOURCES)
     chapters = book.choose(args.chapters)

@@ -9,10 +9,11 @@ from functools import partial
 from statistics import fmean
 from typing import Any, BinaryIO
 
+from netrecon._support import saving
+from netrecon.analysis.ensembles import CHAINED, Draws, Tally
 from netrecon.cli import options, terms
-from netrecon.ensembles import CHAINED, Draws, Tally
 from netrecon.errors import InputError, Notice
-from netrecon.files import saving, writers
+from netrecon.files import writers
 from netrecon.files.text import protect
 from netrecon.methods import METHODS
 from netrecon.reconstruction import reconstruct
@@ -115,7 +116,7 @@ def run(args: argparse.Namespace) -> int:
 
     jobs = {path: writers.writer(content, path, args.matrix) for path in outputs}
     if args.report is not None:
-        jobs[args.report] = partial(writers.write_json, report)
+        jobs[args.report] = partial(saving.write_json, report)
     if args.probabilities is not None:
         separator = writers.SEPARATORS[writers.suffix(args.probabilities)]
         jobs[args.probabilities] = partial(_write_probabilities, tally, separator)

@@ -6,12 +6,13 @@ import warnings
 from functools import partial
 from typing import Any, BinaryIO
 
+from netrecon._support import saving
+from netrecon._support.markup import to_csv
+from netrecon.analysis.stress_tests import MODELS, stress
 from netrecon.cli import options
 from netrecon.errors import InputError, Notice, check_count
-from netrecon.files import saving, writers
-from netrecon.markup import to_csv
+from netrecon.files import writers
 from netrecon.methods import METHODS
-from netrecon.stress_tests import MODELS, stress
 from netrecon.terms import Terms
 
 

@@ -16,12 +16,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from netrecon import hashing
+from netrecon._support import hashing
 from netrecon.errors import Notice
 
 FORMAT = 1
 #: Studies read no file and draw nothing, though a ``Network`` can.
-UNUSED = ("netrecon.figures",)
+UNUSED = ("netrecon.figures", "netrecon.files")
 LIBRARIES = ("highspy", "numba", "numpy", "quantecon-book-networks", "scipy")
 
 

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from netrecon.costs import LinkCosts
-from netrecon.errors import InputError, check_count, check_number
+from netrecon.errors import InputError, check_count, check_positive
 from netrecon.experiments.hubs import hub_statistics
 from netrecon.generators import artificial_market
 from netrecon.market import Market
 from netrecon.methods import METHODS
-from netrecon.methods.nodes import nodes_of
-from netrecon.methods.proofs.bound import lower_bound
-from netrecon.methods.sweep import near_optima, sweep
+from netrecon.methods.corner import sweep as orders
+from netrecon.methods.engine.bound import lower_bound
+from netrecon.methods.engine.nodes import nodes_of
+from netrecon.methods.forests import sweep as forests
 from netrecon.network import Network
 from netrecon.reconstruction import reconstruct
 from netrecon.result import checked_bound
@@ -23,6 +24,8 @@ from netrecon.statistics import describe
 
 #: With ``runs``, each run gives its result and this many networks on a walk from it.
 WALK_LEGS = 3
+#: The searches, which solve all the settings of a market together.
+SWEEPS = {"pnwcr": orders.sweep, "forest": forests.sweep}
 
 
 @dataclass(frozen=True)
@@ -62,8 +65,7 @@ class Design:
         known = [name for name in signature(artificial_market).parameters if name != "seed"]
         if unknown := sorted(set(self.market) - set(known)):
             raise InputError(f"A market has no {unknown[0]}. It takes: {', '.join(known)}.")
-        if check_number("effort", self.effort, 0) == 0:
-            raise InputError("effort must be above zero.")
+        check_positive("effort", self.effort)
         if check_count("runs", self.runs) and self.method != "forest":
             raise InputError("runs applies only to forest.")
 
@@ -100,11 +102,11 @@ def _networks(
             (costs, draw, network)
             for costs in design.settings
             for draw, network in enumerate(
-                near_optima(market, costs, rng, design.effort, design.runs, WALK_LEGS)
+                forests.near_optima(market, costs, rng, design.effort, design.runs, WALK_LEGS)
             )
         ]
-    if design.method in ("pnwcr", "forest"):
-        found = sweep(market, design.method, design.settings, rng, design.effort)
+    if design.method in SWEEPS:
+        found = SWEEPS[design.method](market, design.settings, rng, design.effort)
     else:
         seed = int(rng.integers(2**32))
         results = [reconstruct(market, design.method, costs, seed) for costs in design.settings]

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from netrecon.analysis.ranges import statistic_ranges
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError
 from netrecon.experiments.hubs import hub_statistics
 from netrecon.generators import artificial_market
 from netrecon.market import Market
 from netrecon.methods.corner import pnwcr
-from netrecon.methods.nodes import Nodes, from_network, nodes_of, to_network
-from netrecon.methods.proofs.bound import lower_bound
+from netrecon.methods.corner.sweep import LONG_MOVES
+from netrecon.methods.engine.bound import lower_bound
+from netrecon.methods.engine.nodes import Nodes, from_network, nodes_of, to_network
+from netrecon.methods.engine.search import Search, budget
 from netrecon.methods.run import Run
-from netrecon.methods.search import Search, budget
-from netrecon.methods.sweep import LONG_MOVES
 from netrecon.network import Network
-from netrecon.ranges import statistic_ranges
 from netrecon.result import checked_bound
 from netrecon.statistics import describe
 

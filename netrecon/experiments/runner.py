@@ -13,6 +13,7 @@ from typing import Any
 import joblib
 import pandas as pd
 
+from netrecon._support.progress import progress_bar
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, check_count
 from netrecon.experiments import cache
@@ -20,7 +21,6 @@ from netrecon.experiments.design import Design, solve_market
 from netrecon.experiments.followups import TASKS, FollowUp, compile_task, follow_up
 from netrecon.methods import METHODS
 from netrecon.network import Network
-from netrecon.progress import progress_bar
 
 Job = tuple[Design | FollowUp, int, int]  #: the work, a market's number, and the seed
 CONNECT_SECONDS = 10

@@ -18,11 +18,11 @@ from netrecon.generators import artificial_market
 from netrecon.market import Market
 from netrecon.methods.corner import pnwcr
 from netrecon.methods.corner.plain import plain_search
+from netrecon.methods.engine.nodes import nodes_of
+from netrecon.methods.engine.search import RESTARTS, Search
 from netrecon.methods.forests import forest
-from netrecon.methods.nodes import nodes_of
 from netrecon.methods.proofs import milp
 from netrecon.methods.run import Run
-from netrecon.methods.search import RESTARTS, Search
 from netrecon.reconstruction import reconstruct
 
 SEARCHES = {"pnwcr": pnwcr, "forest": forest}

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netrecon._support.markup import format_number
 from netrecon.costs import LinkCosts
 from netrecon.figures.layouts import find_hubs, hub_layout
 from netrecon.figures.networks import ROLES
 from netrecon.figures.theme import METHOD_COLOURS, STATISTIC_LABELS
-from netrecon.markup import format_number
 from netrecon.network import Network
 from netrecon.statistics import describe
 

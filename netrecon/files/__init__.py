@@ -4,8 +4,7 @@ A file becomes rows of cells (``sheets``, with ``text`` for CSV). The header is 
 (``finding``, with ``headers`` for the names of columns and ``layouts`` for other shapes), the rows
 under it are tidied (``tables``), their cells become amounts (``numbers``), and rows that add up
 others are left out (``totals``, with ``sums``). ``markets``, ``networks`` (with ``matrices`` and
-``graphml``) and ``pairs`` join these steps. ``writers`` spells a network in each format, and
-``saving`` puts it on the disk.
+``graphml``) and ``pairs`` join these steps. ``writers`` spells a network in each format.
 """
 
 from netrecon.files.markets import read_market

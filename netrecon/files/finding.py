@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.numbers import Cell, is_missing, is_number
 from netrecon.files.sheets import Row, Sheet
 from netrecon.files.tables import Column, Table, candidates, describe_header

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from typing import Any
 
-from netrecon import amounts
+from netrecon._support import amounts
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.tables import Column
 from netrecon.files.totals import Link
 

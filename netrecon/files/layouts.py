@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import zip_longest
 
+from netrecon._support.messages import listing, option
 from netrecon.errors import InputError
 from netrecon.files import headers
 from netrecon.files.finding import HEADER_ROWS, NoTable
-from netrecon.files.messages import listing, option
 from netrecon.files.numbers import Cell, is_missing, is_number
 from netrecon.files.sheets import Row, Sheet
 from netrecon.files.tables import Column, Table, candidates

@@ -7,13 +7,14 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from netrecon import amounts
+from netrecon._support import amounts
+from netrecon._support.messages import listing, option, quote
+from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
 from netrecon.files import headers, layouts
 from netrecon.files.finding import NoTable, find_table, only_table
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.numbers import check_mark, is_missing, is_number
-from netrecon.files.sheets import FilePath, Row, Sheet, load, read_sheets
+from netrecon.files.sheets import Row, Sheet, load, read_sheets
 from netrecon.files.tables import Column, Table
 from netrecon.files.totals import Choices, total_rows
 from netrecon.market import Market

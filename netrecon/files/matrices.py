@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import headers
 from netrecon.files.finding import HEADER_ROWS
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.numbers import Cell, is_missing, is_number, parse
 from netrecon.files.sheets import Row, Sheet
 from netrecon.files.tables import Table

@@ -5,18 +5,19 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from netrecon import amounts
+from netrecon._support import amounts
+from netrecon._support.labels import check_names
+from netrecon._support.messages import listing, option
+from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
 from netrecon.files import headers, matrices
 from netrecon.files.finding import NoTable, find_table, only_table
 from netrecon.files.graphml import graph_links, is_graphml, read_graphml
 from netrecon.files.matrices import check_ends, find_matrix
-from netrecon.files.messages import listing, option
 from netrecon.files.numbers import check_mark
-from netrecon.files.sheets import FilePath, Sheet, load, read_sheets
+from netrecon.files.sheets import Sheet, load, read_sheets
 from netrecon.files.tables import Column, Table
 from netrecon.files.totals import Choices, Link, total_names
-from netrecon.labels import check_names
 from netrecon.network import Network
 
 
@@ -81,7 +82,7 @@ def read_network(
             names, links = matrices.read_matrix(table, where, mark, drop_missing, settled)
             links = links if side == "lenders" else [(j, i, value) for i, j, value in links]
     network = _build(names, links)
-    network.notices, network._ordered = (*quiet, *notices), ordered
+    network.notices, network.ordered = (*quiet, *notices), ordered
     for notice in notices:
         warnings.warn(notice, Notice, stacklevel=2)
     return network

@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
-from netrecon.files.messages import listing, option, quote
 
 #: A cell is text, or a number where a workbook stores one.
 Cell = str | int | float

@@ -6,11 +6,11 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
-from netrecon.amounts import to_decimal
+from netrecon._support.amounts import to_decimal
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import headers
 from netrecon.files.finding import HEADER_ROWS, NoTable, only_table
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.numbers import Cell, check_mark, parse
 from netrecon.files.sheets import Row, Sheet, load, read_sheets
 from netrecon.files.tables import Table, candidates, describe_header

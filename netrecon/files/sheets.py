@@ -17,16 +17,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from netrecon._support.messages import listing, option
+from netrecon._support.saving import FilePath
 from netrecon.errors import InputError
 from netrecon.files import text
-from netrecon.files.messages import listing, option
 from netrecon.files.numbers import Cell
 
 MAX_BYTES = 100 * 10**6
 MAX_UNPACKED_BYTES = 500 * 10**6  #: of an xlsx file, which is a zip archive
 MAX_CELLS = 10**7
 
-FilePath = str | os.PathLike[str]
 _INVISIBLE = "\u200b\u200e\u200f\u2060"
 
 

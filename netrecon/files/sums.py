@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.amounts import EXACT
+from netrecon._support.amounts import EXACT
 
 #: A row that is named like a total may miss its sum by this share, whatever its digits.
 NAMED_SLACK = 0.005

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
-from netrecon import amounts
+from netrecon._support import amounts
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import headers, numbers
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.numbers import Cell, is_missing, is_number
 from netrecon.files.sheets import Row, Sheet
 

@@ -6,8 +6,8 @@ import io
 import re
 from itertools import islice
 
+from netrecon._support.messages import option, quote
 from netrecon.errors import InputError
-from netrecon.files.messages import option, quote
 from netrecon.files.numbers import is_missing, is_number
 
 _MARKED = (

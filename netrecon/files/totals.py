@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import headers
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.sums import NAMED_SLACK, Amounts, Matches, as_printed, find_summary, find_sums
 
 #: A sum with a lower chance than SURE is a total. Up to UNCLEAR, the user is asked.

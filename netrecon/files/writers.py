@@ -1,8 +1,7 @@
-"""A network as CSV, TSV, xlsx, GraphML or a picture, and a report as JSON."""
+"""A network as CSV, TSV, xlsx, GraphML or a picture."""
 
 import csv
 import io
-import json
 import os
 import re
 import warnings
@@ -14,12 +13,12 @@ from typing import Any, BinaryIO, TextIO
 
 import numpy as np
 
-from netrecon.amounts import EXACT
+from netrecon._support import saving
+from netrecon._support.amounts import EXACT
+from netrecon._support.messages import listing, option, quote
+from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
-from netrecon.files import saving
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.numbers import is_ambiguous
-from netrecon.files.sheets import FilePath
 from netrecon.files.text import protect
 from netrecon.network import Network
 
@@ -236,8 +235,3 @@ def save_figure(draw: Callable[[], Any], kind: str, file: BinaryIO) -> None:
         draw().savefig(file, format=kind[1:])
     if any("missing from" in str(warning.message) for warning in caught):
         warnings.warn("The picture's font lacks letters of some names.", Notice, stacklevel=2)
-
-
-def write_json(report: dict[str, Any], file: BinaryIO) -> None:
-    """Write a report as JSON."""
-    file.write(json.dumps(report, indent=2, allow_nan=False).encode() + b"\n")

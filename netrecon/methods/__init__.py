@@ -21,22 +21,37 @@ class Method:
     totals: str = "exact"  #: or "on average"
     random: bool = True
     bounded: bool = False  #: whether its results carry a lower bound
+    with_terms: str | None = None  #: the function that takes over if there are terms
 
     @property
     def module(self) -> str:
         return f"{__name__}.{self.function}".rpartition(".")[0]
 
-    def load(self) -> Callable[..., Outcome]:
-        return getattr(import_module(self.module), self.function.rpartition(".")[2])
+    def load(self, terms: bool = False) -> Callable[..., Outcome]:
+        function = self.with_terms if terms and self.with_terms else self.function
+        module, _, name = function.rpartition(".")
+        return getattr(import_module(f"{__name__}.{module}"), name)
 
 
 METHODS = {
-    "forest": Method("forests.forest.forest", "Search over all forests", 50_000, bounded=True),
+    "forest": Method(
+        "forests.forest.forest",
+        "Search over all forests",
+        50_000,
+        bounded=True,
+        with_terms="limited.search.limited_forest",
+    ),
     "pnwcr": Method("corner.pnwcr.pnwcr", "The paper's annealed corner rule", 20_000, bounded=True),
     "nwcr": Method(
         "corner.nwcr.nwcr", "The corner rule in the order given", 1_000_000, random=False
     ),
-    "exact": Method("proofs.exact.exact", "Proven optimum of a small market", 1_000, bounded=True),
+    "exact": Method(
+        "proofs.exact.exact",
+        "Proven optimum of a small market",
+        1_000,
+        bounded=True,
+        with_terms="limited.proof.limited_exact",
+    ),
     "maxent": Method("rivals.maxent.maxent", "Maximum entropy", 5_000, random=False),
     "drehmann-tarashev": Method(
         "rivals.drehmann_tarashev.drehmann_tarashev", "Entropy from a random prior", 5_000

@@ -1,19 +1,23 @@
 """What a method is given, and what it hands back."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from netrecon.costs import LinkCosts
-from netrecon.methods.pairs import PairTerms
 from netrecon.network import Network
 
-#: The kinds of term, as a refusal names them.
-KINDS = {
+if TYPE_CHECKING:
+    from netrecon.methods.engine.pairs import PairTerms
+
+#: Each kind of term, and how a refusal names it.
+TERM_NAMES = {
     "limit": "a limit on loans (--limit)",
     "amount": "known loans (amount)",
     "max": "upper limits (max)",
@@ -25,13 +29,13 @@ KINDS = {
 }
 
 #: What the searches honour. They use last period's network only to price new links.
-SEARCH_KINDS = tuple(kind for kind in KINDS if kind != "previous")
+SEARCH_TERMS = tuple(kind for kind in TERM_NAMES if kind != "previous")
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def honours(*kinds: str) -> Callable[[_Function], _Function]:
-    """Declare the :data:`KINDS` of term that a method meets. It is never given any other."""
+    """Declare the kinds of term that a method meets. It is never given any other."""
 
     def declare(function: _Function) -> _Function:
         vars(function)["honours"] = frozenset(kinds)

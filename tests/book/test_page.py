@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from netrecon import InputError
+from netrecon._support.markup import to_csv, to_markdown
 from netrecon.book import Page
-from netrecon.markup import to_csv, to_markdown
 
 
 def test_glue_shows_nothing_and_say_shows_markdown(capsys):

@@ -31,7 +31,7 @@ import pandas as pd
 
 from netrecon.book import Page
 from netrecon.figures.theme import panels
-from netrecon.progress import progress_bar
+from netrecon._support.progress import progress_bar
 
 page = Page("showcase", profile)
 total = seed + {{"quick": 1.5, "paper": 100.5}}[profile]

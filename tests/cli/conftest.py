@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
+from netrecon._support.sources import data_path
 from netrecon.cli import main
-from netrecon.sources import data_path
 
 
 @pytest.fixture

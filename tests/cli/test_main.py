@@ -5,8 +5,8 @@ from importlib.metadata import version
 
 import pytest
 
+from netrecon._support.sources import data_path
 from netrecon.cli import main, options
-from netrecon.sources import data_path
 
 COMMAND = [sys.executable, "-m", "netrecon"]
 

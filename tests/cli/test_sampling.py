@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon.truths import synthetic_truth
+from netrecon.analysis.truths import synthetic_truth
 
 
 def test_a_fitted_model_is_drawn_from(run):

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
+from netrecon._support.sources import data_path
 from netrecon.experiments.findings import FINDINGS, headlines, survival
 from netrecon.experiments.studies import FOLLOWED, LENDERS_PAY, MINIMUM_DENSITY
-from netrecon.sources import data_path
 
 
 @pytest.mark.parametrize(

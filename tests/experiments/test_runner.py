@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon import hashing
+from netrecon._support import hashing
 from netrecon.experiments import Design, cache, networks, run, runner
 from netrecon.experiments.studies import Studies, grid
 
@@ -95,7 +95,7 @@ def test_parameters_seed_and_code_are_in_the_key(solved, monkeypatch):
     ("method", "file", "matters"),
     [
         ("pnwcr", "methods/corner/annealing.py", True),
-        ("pnwcr", "methods/proofs/hosting.py", True),
+        ("pnwcr", "methods/engine/hosting.py", True),
         ("pnwcr", "core_periphery.py", True),  # Imported within a function.
         ("anand", "methods/rivals/anand.py", True),  # Loaded by name.
         ("sampler", "methods/sampling/default.json", True),

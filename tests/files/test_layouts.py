@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.cli import main
-from netrecon.sources import data_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
 

@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.files import markets, sheets
-from netrecon.sources import data_path
 from tests.helpers import REAL, needs_real_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")

@@ -1,7 +1,7 @@
 import pytest
 
 import netrecon as nr
-from netrecon.sources import data_path
+from netrecon._support.sources import data_path
 from tests.helpers import REAL, needs_real_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")

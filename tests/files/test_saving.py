@@ -3,7 +3,7 @@ import errno
 import pytest
 
 import netrecon as nr
-from netrecon.files.saving import check_targets, save
+from netrecon._support.saving import check_targets, save
 
 
 def write_new(file):

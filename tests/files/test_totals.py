@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.examples import six_banks
 from netrecon.generators import artificial_market
-from netrecon.sources import data_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
 

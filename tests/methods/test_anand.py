@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.methods.rivals.anand import _draw_pair
-from netrecon.sources import data_path
 
 
 def test_pairs_are_drawn_with_the_published_weights():

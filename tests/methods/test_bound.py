@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.generators import artificial_market
-from netrecon.methods.nodes import nodes_of, price
-from netrecon.methods.proofs import bound, milp, subsets
-from netrecon.sources import data_path
+from netrecon.methods.engine import bound
+from netrecon.methods.engine.nodes import nodes_of, price
+from netrecon.methods.proofs import milp, subsets
 from tests.helpers import assert_valid, awkward_market, random_costs
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import netrecon as nr
-from netrecon.methods.flows import nothing_placed, reroute
-from netrecon.sources import data_path
+from netrecon._support.sources import data_path
+from netrecon.methods.engine.flows import nothing_placed, reroute
 from tests.helpers import assert_valid, awkward_market, random_costs
 
 EXACT = ["maxent", "drehmann-tarashev", "halaj-kok", "anand", "musmeci"]

@@ -6,9 +6,9 @@ import pytest
 from netrecon.generators import artificial_market
 from netrecon.methods.corner import annealing, rule
 from netrecon.methods.corner.plain import plain_search, whole_pass
+from netrecon.methods.engine.nodes import NO_NODE, nodes_of, price, sides, to_network
 from netrecon.methods.forests import pivots
 from netrecon.methods.forests.groups import find_groups
-from netrecon.methods.nodes import NO_NODE, nodes_of, price, sides, to_network
 from tests.helpers import awkward_market, random_costs
 
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.generators import artificial_market
-from netrecon.sources import data_path
 from netrecon.terms import Terms
 from tests.helpers import REAL, needs_real_data, random_costs
 

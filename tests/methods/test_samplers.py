@@ -6,11 +6,11 @@ import pytest
 from scipy.sparse import csgraph
 
 import netrecon as nr
+from netrecon._support.sources import data_path
 from netrecon.generators import artificial_market
 from netrecon.methods.sampling import moves
 from netrecon.methods.sampling.features import Features
 from netrecon.methods.sampling.space import Space
-from netrecon.sources import data_path
 from tests.helpers import assert_valid, awkward_market
 
 SAMPLERS = ["sampler", "gandy-veraart"]

@@ -8,7 +8,7 @@ import pytest
 import netrecon as nr
 from netrecon import examples
 from netrecon.generators import artificial_market
-from netrecon.methods import search
+from netrecon.methods.engine import search
 from tests.helpers import REAL, assert_valid, awkward_market, needs_real_data, random_costs
 
 SIX, SEVEN = examples.six_banks(), examples.seven_banks().to_market()
@@ -135,7 +135,7 @@ def test_no_time_still_gives_a_network_and_no_false_proof(method, banks):
 
 
 def test_progress_goes_to_standard_error(monkeypatch, capsys):
-    monkeypatch.setattr(search, "PATIENCE", 0)
+    monkeypatch.setattr("netrecon._support.progress.LOG_INTERVAL", 0)
     nr.reconstruct(artificial_market(30), effort=0.01, progress=True)
     assert "Searching" in capsys.readouterr().err
 

@@ -5,4 +5,5 @@
 ``plain``       annealing over the orders, with every candidate priced from scratch
 ``annealing``   the same, pricing only the stretch that a move touches
 ``pnwcr``       the restarts and warm starts around it
+``sweep``       the search at many settings of one market, which makes the paper's figures
 """

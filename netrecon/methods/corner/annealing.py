@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
+from netrecon._support.compiled import helper, kernel
 from netrecon.methods.corner.rule import overlaps
-from netrecon.methods.nodes import Nodes
+from netrecon.methods.engine.nodes import Nodes
 
 #: The share of moves that swap two banks; the others reverse the stretch between them.
 SWAP_SHARE = 0.7

@@ -4,7 +4,7 @@ import numpy as np
 
 from netrecon.market import Market
 from netrecon.methods.corner import rule
-from netrecon.methods.nodes import nodes_of, to_network
+from netrecon.methods.engine.nodes import nodes_of, to_network
 from netrecon.methods.run import Outcome, Run
 
 

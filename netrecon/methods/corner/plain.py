@@ -6,13 +6,13 @@ priced by a whole pass of the corner rule. Orders with self-links are penalised.
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
+from netrecon._support.compiled import helper, kernel
 from netrecon.costs import LinkCosts
 from netrecon.market import Market
 from netrecon.methods.corner.rule import random_order
-from netrecon.methods.nodes import Nodes, nodes_of
+from netrecon.methods.engine.nodes import Nodes, nodes_of
+from netrecon.methods.engine.search import Search, Trial
 from netrecon.methods.run import Run
-from netrecon.methods.search import Search, Trial
 
 HOT, COLD = 0.3, 0.02
 SELF_LINK_PENALTY = 2.0

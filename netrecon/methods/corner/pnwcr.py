@@ -13,10 +13,10 @@ from netrecon.costs import LinkCosts
 from netrecon.errors import InputError
 from netrecon.market import Market
 from netrecon.methods.corner import annealing, rule
-from netrecon.methods.nodes import Nodes, from_network, nodes_of, price
-from netrecon.methods.proofs.bound import lower_bound
+from netrecon.methods.engine.bound import lower_bound
+from netrecon.methods.engine.nodes import Nodes, from_network, nodes_of, price
+from netrecon.methods.engine.search import Found, Search, Trial, compile_first, solve
 from netrecon.methods.run import Outcome, Run
-from netrecon.methods.search import Found, Search, Trial, compile_first, solve
 from netrecon.network import Network
 
 #: Moves for 100 banks at effort 1.

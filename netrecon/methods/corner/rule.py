@@ -11,7 +11,7 @@ An *order* lists the lender nodes and then the borrower nodes.
 
 import numpy as np
 
-from netrecon.methods.nodes import NO_NODE, Nodes
+from netrecon.methods.engine.nodes import NO_NODE, Nodes
 
 
 def overlaps(nodes: Nodes, order: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

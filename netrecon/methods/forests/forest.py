@@ -18,13 +18,13 @@ import numpy as np
 from netrecon.costs import LinkCosts
 from netrecon.market import Market
 from netrecon.methods.corner.rule import corner_rule
+from netrecon.methods.engine.bound import lower_bound
+from netrecon.methods.engine.nodes import NO_NODE, from_network, nodes_of, price, sides
+from netrecon.methods.engine.search import Found, Search, Trial, compile_first, solve
 from netrecon.methods.forests import pivots
 from netrecon.methods.forests.groups import find_groups
 from netrecon.methods.forests.packing import pack, reroute_self_links
-from netrecon.methods.nodes import NO_NODE, from_network, nodes_of, price, sides
-from netrecon.methods.proofs.bound import lower_bound
-from netrecon.methods.run import SEARCH_KINDS, Outcome, Run, honours
-from netrecon.methods.search import Found, Search, Trial, compile_first, solve
+from netrecon.methods.run import Outcome, Run
 from netrecon.network import Network
 
 #: Moves for 100 banks at effort 1.
@@ -48,7 +48,6 @@ class Recipe:
     value: float = 0.5  #: what a larger node costs if left out of the groups, in second links
 
 
-@honours(*SEARCH_KINDS)
 def forest(
     market: Market,
     run: Run,
@@ -59,10 +58,6 @@ def forest(
     start: Network | None = None,
 ) -> Outcome:
     """Search over all forests. ``start`` is any network with the market's exact totals."""
-    if run.terms is not None:
-        from netrecon.methods.limited.search import limited_forest
-
-        return limited_forest(market, run, effort, restarts, workers, start)
     links = None if start is None else from_network(market, start)
     compile_first(run, warm_up)
     return solve(

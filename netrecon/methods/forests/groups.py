@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
-from netrecon.methods.nodes import NO_NODE, Nodes, sides
+from netrecon._support.compiled import helper, kernel
+from netrecon.methods.engine.nodes import NO_NODE, Nodes, sides
 
 LARGEST = 4
 #: Temperatures, relative to the largest value of a node.

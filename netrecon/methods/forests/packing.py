@@ -10,7 +10,7 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
-from netrecon.methods.nodes import Nodes
+from netrecon.methods.engine.nodes import Nodes
 
 Link = list[int]
 Gap = tuple[int, int]  #: (units still to place, node)

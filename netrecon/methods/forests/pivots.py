@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
-from netrecon.methods.nodes import NO_NODE, Nodes, sides
+from netrecon._support.compiled import helper, kernel
+from netrecon.methods.engine.nodes import NO_NODE, Nodes, sides
 
 NODE = np.dtype(
     [

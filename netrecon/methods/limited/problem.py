@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netrecon.costs import LinkCosts
-from netrecon.methods.nodes import Nodes, nodes_with
-from netrecon.methods.pairs import PairTerms
+from netrecon.methods.engine.nodes import Nodes, nodes_with
+from netrecon.methods.engine.pairs import PairTerms
 
 
 class Problem(NamedTuple):

@@ -11,15 +11,16 @@ from functools import partial
 import highspy
 import numpy as np
 
+from netrecon.errors import check_count
 from netrecon.market import Market
+from netrecon.methods.engine.bound import most_groups
+from netrecon.methods.engine.nodes import Nodes, nodes_with, sides
+from netrecon.methods.engine.search import RESTARTS, compile_first, solve
 from netrecon.methods.limited import search as limited
 from netrecon.methods.limited.problem import links_of
 from netrecon.methods.limited.search import TermsSearch
-from netrecon.methods.nodes import Nodes, sides
-from netrecon.methods.proofs import milp, subsets
-from netrecon.methods.proofs.bound import most_groups
-from netrecon.methods.run import Outcome, Run
-from netrecon.methods.search import RESTARTS, compile_first, solve
+from netrecon.methods.proofs import exact, milp, subsets
+from netrecon.methods.run import SEARCH_TERMS, Outcome, Run, honours
 
 #: How far the solver's bound may be from the truth, as a share of the cost.
 SOLVER_TOLERANCE = 1e-8
@@ -27,13 +28,23 @@ SOLVER_TOLERANCE = 1e-8
 WIDEST = 10**6
 #: How many near misses are ruled out before the proof is given up.
 ATTEMPTS = 20
+#: The default number of branch nodes in a small market, which needs HiGHS only if limits bind.
+SMALL_NODE_LIMIT = 50_000
 
 
-def limited_exact(market: Market, run: Run, node_limit: int) -> Outcome:
+@honours(*SEARCH_TERMS)
+def limited_exact(market: Market, run: Run, *, node_limit: int | None = None) -> Outcome:
     """Do the work of :func:`.exact.exact` when there are terms."""
+    assert run.terms is not None
+    nodes = nodes_with(*np.split(run.terms.left, 2))
+    exact.check_sides(nodes)
+    if node_limit is None:
+        small = len(nodes.size) <= subsets.MOST_NODES
+        node_limit = SMALL_NODE_LIMIT if small else exact.NODE_LIMIT
+    prove = partial(strategy, node_limit=check_count("node_limit", node_limit, 1))
     compile_first(run, limited.warm_up)
-    prove = partial(strategy, node_limit=node_limit)
-    return solve(market, run, prove, limited.TYPICAL_MOVES, 0.5, RESTARTS, 1, TermsSearch)
+    outcome = solve(market, run, prove, limited.TYPICAL_MOVES, 0.5, RESTARTS, 1, TermsSearch)
+    return exact.noting_proof(outcome)
 
 
 def strategy(search: TermsSearch, moves: int, restarts: int, node_limit: int) -> None:

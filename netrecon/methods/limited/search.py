@@ -16,17 +16,17 @@ import numpy as np
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError
 from netrecon.market import Market
+from netrecon.methods.engine.bound import lower_bound, most_groups, quick_bound, quick_groups
+from netrecon.methods.engine.nodes import Nodes, from_network, nodes_of, to_network
+from netrecon.methods.engine.pairs import UNLIMITED, PairTerms
+from netrecon.methods.engine.search import RESTARTS, Found, Search, Trial, compile_first, solve
 from netrecon.methods.forests import forest
 from netrecon.methods.limited import simplex, starts
 from netrecon.methods.limited.counting import counting_bound, fewest_links
 from netrecon.methods.limited.problem import links_of, problem_of
 from netrecon.methods.limited.relaxation import Relaxation, relax
-from netrecon.methods.nodes import Nodes, from_network, nodes_of, to_network
-from netrecon.methods.proofs.bound import lower_bound, most_groups, quick_bound, quick_groups
-from netrecon.methods.run import Outcome, Run
-from netrecon.methods.search import RESTARTS, Found, Search, Trial, compile_first, solve
+from netrecon.methods.run import SEARCH_TERMS, Outcome, Run, honours
 from netrecon.network import Network
-from netrecon.terms import Terms
 
 #: Moves for 100 banks at effort 1.
 TYPICAL_MOVES = 16_000_000
@@ -103,13 +103,15 @@ class TermsSearch(Search):
         return Network(market.names, *self.problem.cells(links), links[:, 2], unit=market.unit)
 
 
+@honours(*SEARCH_TERMS)
 def limited_forest(
     market: Market,
     run: Run,
-    effort: float,
-    restarts: int | None,
-    workers: int | None,
-    start: Network | None,
+    *,
+    effort: float = 1.0,
+    restarts: int | None = None,
+    workers: int | None = None,
+    start: Network | None = None,
 ) -> Outcome:
     """Do the work of :func:`.forest.forest` when there are terms."""
     plan = partial(strategy, start=None if start is None else _free_links(market, run, start))
@@ -243,8 +245,20 @@ def reheat(links: np.ndarray, setting: Setting, cooling: float, moves: int, tria
 @cache
 def warm_up() -> None:
     """Compile or load the kernels."""
-    market = Market([2, 3, 4], [4, 3, 2])
-    run = Run(LinkCosts(), np.random.default_rng(0), terms=Terms().resolve(market))
+    market = Market([1, 1], [1, 1])
+    flow, no_cost = np.array([[0, 1], [1, 0]]), np.zeros((2, 2))
+    terms = PairTerms(
+        market=market,
+        kinds=frozenset(),
+        known=np.zeros_like(flow),
+        left=np.ones(4, dtype=np.int64),
+        upper=np.full_like(flow, UNLIMITED),
+        room=flow,
+        flow=flow,
+        link_cost=no_cost,
+        rate=no_cost,
+    )
+    run = Run(LinkCosts(), np.random.default_rng(0), terms=terms)
     search = TermsSearch(nodes_of(market), run)
     links = starts.crowded(search.problem, run.rng)
     search.generation([partial(reheat, links, Setting(1.0, 1.0, 0.0), 2, 1)])

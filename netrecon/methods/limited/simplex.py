@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
+from netrecon._support.compiled import helper, kernel
 from netrecon.methods.limited.problem import Problem
 
 NONE = -1

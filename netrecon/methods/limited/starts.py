@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netrecon.methods.flows import Placement, reroute
+from netrecon.methods.engine.flows import Placement, reroute
 from netrecon.methods.limited.problem import Problem, links_of
 
 #: ``rank(lenders, borrower, left)`` ranks some lenders for a borrower, lowest first.

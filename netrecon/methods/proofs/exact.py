@@ -7,46 +7,43 @@ Under terms, :mod:`netrecon.methods.limited.proof` does both.
 
 from functools import cache, partial
 
-import numpy as np
-
 from netrecon.errors import InputError, check_count
 from netrecon.market import Market
+from netrecon.methods.engine.nodes import Nodes, nodes_of
+from netrecon.methods.engine.search import Search, compile_first, solve
 from netrecon.methods.forests import forest
-from netrecon.methods.nodes import nodes_of, nodes_with
 from netrecon.methods.proofs import subsets
-from netrecon.methods.run import SEARCH_KINDS, Outcome, Run, honours
-from netrecon.methods.search import Search, compile_first, solve
+from netrecon.methods.run import Outcome, Run
 from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE
 
 MOST_PER_SIDE = 20
-#: The default numbers of branch nodes. A small market needs HiGHS only if limits bind.
-NODE_LIMIT, SMALL_NODE_LIMIT = 2_000, 50_000
+#: The default number of branch nodes.
+NODE_LIMIT = 2_000
 #: How far the mixed-integer solver's bound may be from the truth.
 SOLVER_TOLERANCE = 1e-7
 
 
-@honours(*SEARCH_KINDS)
 def exact(market: Market, run: Run, *, node_limit: int | None = None) -> Outcome:
     """Prove an optimum. Without a time limit, HiGHS stops after ``node_limit`` branch nodes."""
-    nodes = nodes_of(market) if run.terms is None else nodes_with(*np.split(run.terms.left, 2))
+    check_sides(nodes_of(market))
+    node_limit = check_count("node_limit", NODE_LIMIT if node_limit is None else node_limit, 1)
+    compile_first(run, warm_up)
+    prove = partial(strategy, node_limit=node_limit)
+    return noting_proof(solve(market, run, prove, forest.TYPICAL_MOVES, 1, restarts=4, workers=1))
+
+
+def check_sides(nodes: Nodes) -> None:
+    """Refuse a market with too many lenders or borrowers to attempt a proof."""
     lenders, borrowers = nodes.lenders, len(nodes.size) - nodes.lenders
     if max(lenders, borrowers) > MOST_PER_SIDE:
         raise InputError(
             f"exact takes at most {MOST_PER_SIDE} lenders and {MOST_PER_SIDE} borrowers, and this "
             f"market has {lenders} and {borrowers}. Use forest, which also gives a lower bound."
         )
-    if node_limit is None:
-        small = run.terms is not None and lenders + borrowers <= subsets.MOST_NODES
-        node_limit = SMALL_NODE_LIMIT if small else NODE_LIMIT
-    node_limit = check_count("node_limit", node_limit, 1)
-    if run.terms is None:
-        compile_first(run, warm_up)
-        prove = partial(strategy, node_limit=node_limit)
-        outcome = solve(market, run, prove, forest.TYPICAL_MOVES, 1, restarts=4, workers=1)
-    else:
-        from netrecon.methods.limited.proof import limited_exact
 
-        outcome = limited_exact(market, run, node_limit)
+
+def noting_proof(outcome: Outcome) -> Outcome:
+    """Add a notice to an outcome whose bound falls short of its cost."""
     cost = outcome.trace[-1][2]
     if cost > (outcome.lower_bound or 0) + max(COST_TOLERANCE, SUM_TOLERANCE * abs(cost)):
         outcome.notices.append("exact stopped without a proof; this is the best network found.")

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from netrecon.methods.nodes import Nodes, sides
+from netrecon.methods.engine.nodes import Nodes, sides
 
 #: The solver's tolerances tell a match from a near miss only up to this many units a bank.
 MOST_UNITS = 100_000

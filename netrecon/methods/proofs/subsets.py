@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import compiled
-from netrecon.methods.nodes import NO_NODE, Nodes, nodes_with, sides
+from netrecon._support.compiled import compiled
+from netrecon.methods.engine.nodes import NO_NODE, Nodes, nodes_with, sides
 
 MOST_NODES = 18
 #: The clock is read after this many sets.

@@ -12,9 +12,9 @@ then a link is removed instead. What is left stranded on one bank at the end is 
 
 import numpy as np
 
-from netrecon.compiled import compiled
+from netrecon._support.compiled import compiled
 from netrecon.market import Market
-from netrecon.methods.flows import Placement, nothing_placed, placed_network, reroute
+from netrecon.methods.engine.flows import Placement, nothing_placed, placed_network, reroute
 from netrecon.methods.run import Outcome, Run
 
 #: The share of steps that remove a link.

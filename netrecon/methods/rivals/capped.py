@@ -7,9 +7,9 @@ gradient is the error in the totals. Scaling by turns gets near, and Newton's me
 
 import numpy as np
 
-from netrecon.amounts import to_floats
-from netrecon.methods.flows import Placement, reroute
-from netrecon.methods.pairs import PairTerms, movable
+from netrecon._support.amounts import to_floats
+from netrecon.methods.engine.flows import Placement, reroute
+from netrecon.methods.engine.pairs import PairTerms, movable
 from netrecon.methods.run import Outcome
 from netrecon.network import Network
 

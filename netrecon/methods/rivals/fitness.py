@@ -7,7 +7,7 @@ is set so that the expected number of links is density × N (N - 1).
 import numpy as np
 from scipy import optimize, special
 
-from netrecon.errors import InputError, check_number
+from netrecon.errors import check_positive
 
 #: The default density gives this many links per bank: about the median of five national
 #: interbank markets in Anand et al. (2018). It is capped at half of the possible links.
@@ -21,8 +21,7 @@ def target_links(density: float | None, pairs: np.ndarray) -> tuple[float, list[
     if density is None:
         links = min(LINKS_PER_BANK * n, most / 2)
         return links, [f"No density was given, so {links / cells:.3g} was assumed."]
-    if check_number("density", density, 0, 1) == 0:
-        raise InputError("density must be above zero.")
+    check_positive("density", density, 1)
     if density > most / cells:
         return most, [f"These totals allow a density of at most {most / cells:.3g}; that was used."]
     return density * cells, []

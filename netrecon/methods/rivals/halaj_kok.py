@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from netrecon.compiled import compiled
+from netrecon._support.compiled import compiled
+from netrecon._support.labels import is_numbered
 from netrecon.errors import InputError
-from netrecon.labels import is_numbered
 from netrecon.market import Market
-from netrecon.methods.flows import Placement, nothing_placed, placed_network, reroute
+from netrecon.methods.engine.flows import Placement, nothing_placed, placed_network, reroute
 from netrecon.methods.run import Outcome, Run
 
 #: A remainder under this share of the bank's total is placed in one piece.

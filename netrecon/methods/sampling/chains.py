@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from netrecon.errors import check_count
+from netrecon.methods.engine.search import usable_cores
 from netrecon.methods.sampling import moves
 from netrecon.methods.sampling.space import Space
-from netrecon.methods.search import _cores
 
 CHAINS = 4
 #: Compiled code returns after this many moves, so that Ctrl-C is noticed.
@@ -35,7 +35,7 @@ class Chains:
         blind: bool = False,
     ) -> None:
         self.space, self.rngs = space, rng.spawn(count)
-        workers = _cores() if workers is None else check_count("workers", workers, 1)
+        workers = usable_cores() if workers is None else check_count("workers", workers, 1)
         self.workers = min(workers, count)
         self.pool = ThreadPoolExecutor(self.workers)  # Its threads end when it is dropped.
         self.states = [moves.new_state(space.start(own), space.most) for own in self.rngs]

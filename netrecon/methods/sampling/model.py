@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from netrecon._support import saving
+from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, check_number
-from netrecon.files import saving, writers
-from netrecon.files.sheets import FilePath
 
 #: The layout of a model file. Later versions may add keys, and must still read this one.
 FORMAT = 1
@@ -139,7 +139,7 @@ class Model:
         """Write the model as JSON. It holds no bank's name and no loan."""
         saving.check_targets([path])
         content = {"format": FORMAT, "alpha": self.alpha, "alpha_error": self.alpha_error}
-        saving.save({os.fspath(path): partial(writers.write_json, content | asdict(self))})
+        saving.save({os.fspath(path): partial(saving.write_json, content | asdict(self))})
 
     def __str__(self) -> str:
         size = f" to {self.links:,} links among {self.banks:,} banks" if self.links else ""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
+from netrecon._support.compiled import helper, kernel
 
 #: With y the logarithm of a loan's share, its log density is constant + slope y + curve y².
 #: ``old`` is last period's y, or NaN. A ``limit`` of zero closes the pair.

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrecon.errors import InputError, check_number
-from netrecon.files.messages import option
-from netrecon.files.sheets import FilePath
+from netrecon._support.messages import option
+from netrecon._support.progress import progress_bar
+from netrecon._support.saving import FilePath
+from netrecon.errors import InputError, check_number, check_positive
 from netrecon.market import Market
 from netrecon.methods.rivals.fitness import target_links
 from netrecon.methods.run import Outcome, Run, honours
-from netrecon.methods.sampling import counter
 from netrecon.methods.sampling.chains import CHAINS, Chains, mixing
 from netrecon.methods.sampling.features import Features
 from netrecon.methods.sampling.model import Model, usable
@@ -63,7 +63,7 @@ class Sampling:
             count = min(max(count, space.fewest), space.most)
             return math.log((count - fewest) / (most - count))
 
-        with counter(steps, "Settling", "step", self.progress) as bar:
+        with progress_bar(steps, "Settling", "step", self.progress) as bar:
             for step in range(steps):
                 self.chains.advance(self.law, self.moves())
                 if links is not None:
@@ -77,7 +77,7 @@ class Sampling:
         space, moves, trace = self.chains.space, self.moves(), []
         rounds = math.ceil(size / CHAINS)
         gap = max(STEPS, math.ceil(SHORTEST / rounds))
-        with counter(size, "Drawing", "draw", self.progress) as bar:
+        with progress_bar(size, "Drawing", "draw", self.progress) as bar:
             for done in range(0, size, CHAINS):
                 for _ in range(gap):
                     self.chains.advance(self.law, moves)
@@ -160,9 +160,8 @@ def gandy_veraart(
         raise InputError(f"{both} must be given together.")
     elif check_number("link_probability", link_probability, 0, 1) in (0, 1):
         raise InputError("link_probability must be above 0 and below 1.")
-    elif check_number("mean_amount", mean_amount, 0) == 0:
-        raise InputError("mean_amount must be above zero.")
     else:
+        check_positive("mean_amount", mean_amount)
         odds = link_probability / (1 - link_probability)
         constant = math.log(odds) + math.log(market.total) - math.log(mean_amount)
     law = Features(space).law({"link": constant, "y": 1}, 0)
@@ -194,8 +193,7 @@ def _first_draw(
     workers: int | None,
     notices: list[str],
 ) -> Drawn:
-    if check_number("effort", effort, 0, 1e6) == 0:
-        raise InputError("effort must be above zero.")
+    check_positive("effort", effort, 1e6)
     chains = Chains(space, run.rng, workers)
     sampling = Sampling(chains, law, effort * spacing / STEPS, run.progress, notices)
     sampling.settle(links)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from netrecon.amounts import EXACT, MAX_DIGITS
+from netrecon._support.amounts import EXACT, MAX_DIGITS
 from netrecon.market import Market
-from netrecon.methods.flows import nothing_placed, reroute
-from netrecon.methods.pairs import UNLIMITED, PairTerms, movable
+from netrecon.methods.engine.flows import nothing_placed, reroute
+from netrecon.methods.engine.pairs import UNLIMITED, PairTerms, movable
 from netrecon.methods.rivals.maxent import possible_pairs
 from netrecon.network import Network
 

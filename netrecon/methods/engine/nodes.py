@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.amounts import to_units
+from netrecon._support.amounts import to_units
 from netrecon.errors import InputError
 from netrecon.market import Market
 from netrecon.network import Network

@@ -21,8 +21,8 @@ from typing import Any
 
 import numpy as np
 
+from netrecon._support.labels import is_numbered, per_bank
 from netrecon.errors import InputError, Notice, check_number
-from netrecon.labels import is_numbered, per_bank
 from netrecon.market import Market, is_outside_name
 from netrecon.network import Network
 from netrecon.statistics import check_network
@@ -178,7 +178,7 @@ def clearing(
     )
     alpha, beta = check_number("alpha", alpha, 0, 1), check_number("beta", beta, 0, 1)
     rule = clearing_rule(network, assets, debts, alpha, beta)
-    sound = np.array([[name != network._outside] for name in network.names])
+    sound = np.array([[name != network.outside] for name in network.names])
     shares, converged = settle(network, np.zeros((n, 1)), lambda *state: rule(*state) * sound)
     unpaid = shares[:, 0]
     losses = _sum_by_lender(network, network.amounts * unpaid[network.borrowers])
@@ -232,7 +232,7 @@ def _start(network: Network, capital: Any, shock: Any) -> tuple[np.ndarray, np.n
 
 def bank_capital(network: Network, capital: Any) -> np.ndarray:
     """Return capital in the network's order. It is infinite for the outside counterparty."""
-    outside, names = network._outside, np.array(network.names)
+    outside, names = network.outside, np.array(network.names)
     if isinstance(capital, Market):
         outside, capital = capital.outside, capital.capital
     if capital is None:
@@ -260,7 +260,7 @@ def _numbers(network: Network, values: Any, what: str, outside: str | None) -> n
     banks = network.names
     if banks[-1] == outside and hasattr(values, "__len__") and len(values) == len(banks) - 1:
         banks = banks[:-1]
-    found = per_bank(values, banks, what, ordered=network._ordered)
+    found = per_bank(values, banks, what, ordered=network.ordered)
     try:
         return np.array(found + [None] * (len(network) - len(banks)), dtype=float)
     except (TypeError, ValueError):
@@ -269,8 +269,8 @@ def _numbers(network: Network, values: Any, what: str, outside: str | None) -> n
 
 def _amounts(network: Network, values: Any, what: str, excused: Any = False) -> np.ndarray:
     """Return one amount per bank. The outside counterparty and the ``excused`` may lack one."""
-    found = _numbers(network, values, what, network._outside)
-    found[np.isnan(found) & (excused | (np.array(network.names) == network._outside))] = 0
+    found = _numbers(network, values, what, network.outside)
+    found[np.isnan(found) & (excused | (np.array(network.names) == network.outside))] = 0
     for i in np.flatnonzero(~np.isfinite(found) | (found < 0)):
         check_number(f"{what} of {network.names[i]}", float(found[i]), 0)
     return found
@@ -302,7 +302,7 @@ def _shock_by_name(network: Network, shock: Any) -> Iterable[tuple[Any, Any]]:
     as_names = whole and len(set(values)) == len(values)
     as_shocks = len(values) == len(network) and (max(values) <= 1 or not whole)
     if as_shocks and not (as_names and set(map(str, values)) <= set(network.names)):
-        shocks = per_bank(shock, network.names, "The shock", ordered=network._ordered)
+        shocks = per_bank(shock, network.names, "The shock", ordered=network.ordered)
         return zip(network.names, shocks, strict=True)
     if as_names and not as_shocks:
         return [(name, 1) for name in values]

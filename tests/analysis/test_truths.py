@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import netrecon as nr
-from netrecon.truths import KINDS, synthetic_truth
+from netrecon.analysis.truths import KINDS, synthetic_truth
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon import contagion
+from netrecon.analysis import contagion
 from netrecon.examples import seven_banks, seven_banks_capital
 
 NETWORK, CAPITAL = seven_banks(), seven_banks_capital()

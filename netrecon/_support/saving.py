@@ -1,16 +1,17 @@
 """Atomic writes: a file is either whole or as it was before."""
 
 import contextlib
+import json
 import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from netrecon.errors import InputError
-from netrecon.files.sheets import FilePath
 
+FilePath = str | os.PathLike[str]
 Writer = Callable[[BinaryIO], None]
 
 
@@ -89,3 +90,8 @@ def save(jobs: Mapping[str, Writer]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def write_json(report: dict[str, Any], file: BinaryIO) -> None:
+    """Write a report as JSON."""
+    file.write(json.dumps(report, indent=2, allow_nan=False).encode() + b"\n")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import compiled
+from netrecon._support.compiled import compiled
 from netrecon.market import Market
 from netrecon.network import Network
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from netrecon.costs import LinkCosts
-from netrecon.errors import InputError, check_count, check_number
+from netrecon.errors import InputError, check_count, check_number, check_positive
 from netrecon.market import Market
 from netrecon.network import Network
 from netrecon.reconstruction import reconstruct
@@ -94,7 +94,7 @@ def statistic_ranges(
     """
     import pandas as pd
 
-    from netrecon.methods.extremes import STEERED
+    from netrecon.analysis.extremes import STEERED
 
     costs = LinkCosts() if costs is None else costs
     _check(market, costs, effort)
@@ -135,7 +135,7 @@ class _Pool:
     """The networks given and met so far."""
 
     def __init__(self, market: Market, costs: LinkCosts, starts: Iterable[Network]) -> None:
-        from netrecon.methods.nodes import from_network, nodes_of
+        from netrecon.methods.engine.nodes import from_network, nodes_of
 
         self.market, self.costs = market, costs
         self.met: list[_Met] = []
@@ -164,7 +164,7 @@ class _Pool:
         self, share: float, name: str, sign: int, effort: float, rng: np.random.Generator
     ) -> None:
         """Anneal from the most extreme network so far, and keep the best of each stretch."""
-        from netrecon.methods import extremes
+        from netrecon.analysis import extremes
 
         market, origin = self.market, self.extreme(share, name, sign).network
         n, size = len(market), np.array([market.asset_units, market.liability_units], np.int64)
@@ -189,8 +189,7 @@ def _check(market: Any, costs: Any, effort: float) -> None:
         raise InputError(f"costs must be a LinkCosts, not {type(costs).__name__}.")
     if len(market) > MOST_BANKS:
         raise InputError(f"Ranges take up to {MOST_BANKS:,} banks, not {len(market):,}.")
-    if check_number("effort", effort, 0, 1e6) == 0:
-        raise InputError("effort must be above zero.")
+    check_positive("effort", effort, 1e6)
 
 
 def _listed(name: str, value: Any) -> list[Any]:

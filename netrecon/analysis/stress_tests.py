@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrecon import contagion as models
-from netrecon.ensembles import ensemble
+from netrecon.analysis import contagion as models
+from netrecon.analysis.ensembles import ensemble
 from netrecon.errors import InputError, Notice, check_count, check_number
 from netrecon.market import Market
 from netrecon.network import Network

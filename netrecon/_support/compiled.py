@@ -2,10 +2,12 @@
 
 The searches' loops allocate nothing, so reference counting is switched off: it would otherwise run
 for every array of a named tuple on every call. numba's cache notices edits only in a kernel's own
-file, so a kernel and its helpers share one. After an edit here, delete ``__pycache__``.
+file, so a kernel and its helpers share one.
 """
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from numba import njit
@@ -20,6 +22,10 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
 
     The machine code is kept on disk, unless there is nowhere to write it.
     """
+    # numba unpickles an old cache before it checks its age, and fails if a class has moved since.
+    # It names the cache after the function, so each version of the code gets a name of its own.
+    source = Path(function.__code__.co_filename).read_bytes() + Path(__file__).read_bytes()
+    function.__qualname__ += f"_{zlib.crc32(source):08x}"
     try:
         return njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # Both the package and the home folder are read-only.

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parent.parent
 #: The endings of the files that the package's code reads from its own folders.
 DATA_SUFFIXES = (".json", ".js", ".css", ".html")
 

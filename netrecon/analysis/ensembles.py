@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrecon._support.progress import progress_bar
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, Notice, check_count
 from netrecon.market import Market
 from netrecon.methods import METHODS
-from netrecon.methods.run import Run
-from netrecon.methods.sampling import counter
 from netrecon.network import Network
-from netrecon.reconstruction import _choose, method_options, reconstruct, resolve_terms, to_result
+from netrecon.reconstruction import call, prepare, reconstruct, to_result
 from netrecon.result import Result
 from netrecon.terms import Terms
 
@@ -56,7 +55,7 @@ class Draws:
     def _independent(self) -> Iterator[Result]:
         searches = self.method in METHODS and METHODS[self.method].bounded  # They show their own.
         shown = bool(self.options.get("progress")) and not searches
-        with counter(self.size, "Drawing", "draw", shown) as bar:
+        with progress_bar(self.size, "Drawing", "draw", shown) as bar:
             for seed in np.random.SeedSequence(self.seed).generate_state(self.size).tolist():
                 result = reconstruct(self.market, self.method, self.costs, seed, **self.options)
                 yield result
@@ -71,12 +70,9 @@ class Draws:
         progress: bool = False,
         **options: Any,
     ) -> Iterator[Result]:
-        function, costs = _choose(self.method, self.market).load(), self.costs or LinkCosts()
-        if not isinstance(costs, LinkCosts) or set(options) - set(method_options(self.method)):
-            reconstruct(self.market, self.method, costs, **options)  # It says what is wrong.
-        resolved = resolve_terms(terms, self.market, self.method)
-        run = Run(costs, np.random.default_rng(self.seed), time_limit, progress, resolved)
-        first = function(resolved.market if resolved else self.market, run, **options)
+        market, method = self.market, self.method
+        run = prepare(market, method, self.costs, self.seed, terms, time_limit, progress, options)
+        first = call(market, method, run, options)
         sampling, before = vars(first)["sampling"], 0.0
         for outcome in sampling.draws(self.size):
             run.started += before  # Each result is charged its own time, and the first the start.

@@ -3,9 +3,9 @@ import pytest
 from scipy.spatial import distance
 
 import netrecon as nr
+from netrecon.analysis.truths import synthetic_truth
 from netrecon.examples import seven_banks
 from netrecon.methods import METHODS
-from netrecon.truths import synthetic_truth
 from tests.helpers import REAL, needs_real_data
 
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
+from netrecon.analysis import extremes
+from netrecon.analysis.ranges import statistic_ranges
 from netrecon.generators import artificial_market
-from netrecon.methods import extremes
-from netrecon.ranges import statistic_ranges
 from tests.helpers import awkward_market, random_costs
 
 LENDERS_PAY = nr.LinkCosts(1, 0.7, 1)

@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netrecon.methods.nodes import Nodes
-from netrecon.methods.proofs.hosting import balanced_triples, hosting_bound
+from netrecon.methods.engine.hosting import balanced_triples, hosting_bound
+from netrecon.methods.engine.nodes import Nodes
 
 #: The linear programme over triples is skipped when there are more than this many.
 MOST_TRIPLES = 6_000

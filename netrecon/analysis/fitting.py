@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrecon.errors import InputError, Notice, check_count, check_number
+from netrecon._support.progress import progress_bar
+from netrecon.errors import InputError, Notice, check_count, check_number, check_positive
 from netrecon.methods import METHODS
-from netrecon.methods.sampling import counter
 from netrecon.methods.sampling.model import Model
 from netrecon.network import Network
 from netrecon.statistics import check_network
@@ -68,8 +68,7 @@ def fit(
     if not isinstance(gammas, Iterable):
         raise InputError(f"gammas must be a list of numbers, not {gammas!r}.")
     gamma, *others = dict.fromkeys(check_number("gamma", x, 0, 1) for x in (gamma, *gammas))
-    if check_number("effort", effort, 0, 1e3) == 0:
-        raise InputError("effort must be above zero.")
+    check_positive("effort", effort, 1e3)
     rng, market = np.random.default_rng(check_count("seed", seed)), network.to_market()
     space, notices = Space(market), list[str]()
     if previous is not None:
@@ -80,7 +79,7 @@ def fit(
     features, chains = Features(space, previous), partial(Chains, space, rng, workers)
     about: dict[str, Any] = {"gamma": gamma, "banks": len(network), "links": network.links}
 
-    with counter(0, "Fitting", "step", progress) as bar:
+    with progress_bar(0, "Fitting", "step", progress) as bar:
         likelihood = Likelihood(network, features, [gamma, *others], chains, effort, bar.update)
         try:
             peak = likelihood.with_costs(likelihood.without_costs(), gamma, NEAR)

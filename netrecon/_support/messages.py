@@ -1,4 +1,4 @@
-"""Phrases that the readers' errors and notices share."""
+"""Phrases that errors and notices share."""
 
 from collections.abc import Iterable
 

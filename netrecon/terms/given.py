@@ -17,15 +17,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrecon import amounts
-from netrecon.errors import InputError, Notice, check_number
+from netrecon._support import amounts
+from netrecon._support.labels import check_names, is_numbered
+from netrecon._support.messages import listing, option, quote
+from netrecon.errors import InputError, Notice, check_number, check_positive
 from netrecon.files import read_network
-from netrecon.files.messages import listing, option, quote
 from netrecon.files.pairs import COLUMNS, read_pairs
-from netrecon.labels import check_names, is_numbered
 from netrecon.market import Market
-from netrecon.methods.pairs import Cells, PairTerms, pair_terms
+from netrecon.methods.engine.pairs import PairTerms
 from netrecon.network import Network
+from netrecon.terms.layout import Cells, pair_terms
 
 #: Terms are held as N × N arrays, so larger markets are refused. The outside bank is not counted.
 MOST_BANKS = 2_000
@@ -91,8 +92,8 @@ class Terms:
         decimal: str | None = None,
         encoding: str | None = None,
     ) -> None:
-        if limit is not None and check_number("limit", limit, 0) == 0:
-            raise InputError("limit must be above zero. It is a share of capital, such as 0.25.")
+        if limit is not None:
+            check_positive("limit, a share of capital such as 0.25,", limit)
         self._limit = None if limit is None else amounts.to_decimal(limit, "limit")
         if new_link_cost is not None:
             new_link_cost = check_number(option("new_link_cost"), new_link_cost, 0)
@@ -104,7 +105,8 @@ class Terms:
         self._given: dict[str, _Given] = {}
         self._named: list[str] = []
         if pairs is not None:
-            self._read(pairs, sheet=sheet, decimal=decimal, encoding=encoding)
+            options = {"sheet": sheet, "decimal": decimal, "encoding": encoding}
+            self._given, self._named, self._notices = _from_pairs(pairs, **options)
         for name, matrix in zip(COLUMNS, (amount, max, link_cost, rate), strict=True):
             if matrix is not None:
                 if name in self._given:
@@ -115,22 +117,6 @@ class Terms:
         for notice in self._notices:
             warnings.warn(notice, Notice, stacklevel=2)
         self._last: tuple[Market, PairTerms] | None = None
-
-    def _read(self, pairs: Any, **options: Any) -> None:
-        if not (hasattr(pairs, "columns") or isinstance(pairs, str | os.PathLike)):
-            raise InputError(f"pairs must be a file or a DataFrame, not {type(pairs).__name__}.")
-        try:
-            ends, columns, notices = read_pairs(pairs, **options)
-        except InputError as error:
-            raise _in_file("The table of pairs", error) from None
-        self._notices += [f"The table of pairs: {notice}" for notice in notices]
-        self._named = list(dict.fromkeys(name for pair in ends for name in pair))
-        position = {name: i for i, name in enumerate(self._named)}
-        at = np.array([(position[i], position[j]) for i, j in ends], dtype=np.int64).reshape(-1, 2)
-        for name, column in columns.items():
-            if rows := [k for k, value in enumerate(column) if value is not None]:
-                values = np.array([column[k] for k in rows], object if _is_sum(name) else float)
-                self._given[name] = _Given(Cells(at[rows, 0], at[rows, 1], values), self._named)
 
     def _read_previous(self, previous: Any, decimal: str | None, encoding: str | None) -> _Given:
         if isinstance(previous, str | os.PathLike):
@@ -146,23 +132,36 @@ class Terms:
             return _Given(cells, previous.names)
         if not {"lender", "borrower", "amount"} <= set(getattr(previous, "columns", ())):
             return _from_matrix("previous", previous)
-        links = Terms(pairs=previous[["lender", "borrower", "amount"]])
-        if "amount" not in links._given:
+        links, _, notices = _from_pairs(previous[["lender", "borrower", "amount"]])
+        self._notices += notices
+        if "amount" not in links:
             raise InputError("The previous network has no links.")
-        return links._given["amount"]
+        return links["amount"]
 
-    def _kinds(self) -> frozenset[str]:
-        """Return the kinds of term that are set; see :data:`netrecon.methods.run.KINDS`."""
+    def kinds(self) -> frozenset[str]:
+        """Return the kinds of term that are set, as keys of ``methods.run.TERM_NAMES``.
+
+        :meta private:
+        """
         kinds = {name for name in self._given if not _is_sum(name)}
         for name in filter(_is_sum, self._given):
             values = self._given[name].cells.values
-            kinds |= {name} if (values != 0).any() else set()
-            kinds |= {"forbidden"} if (values == 0).any() else set()
+            if (values != 0).any():
+                kinds.add(name)
+            if (values == 0).any():
+                kinds.add("forbidden")
         if self._limit is not None:
             kinds.add("limit")
         if self._new_link_cost is not None:
             kinds = kinds - {"previous"} | {"new_link_cost"}
         return frozenset(kinds)
+
+    def check_banks(self, market: Market) -> None:
+        """Refuse a table of pairs that names a bank which the market lacks.
+
+        :meta private:
+        """
+        _check_known(self._named, market, "The table of pairs")
 
     def resolve(self, market: Market) -> PairTerms:
         """Match the terms with a market's banks. Refuse them if no network can meet them.
@@ -172,7 +171,7 @@ class Terms:
         if (last := self._last) is not None and last[0] is market:
             return last[1]
         check_size(market)
-        _check_known(self._named, market, "The table of pairs")
+        self.check_banks(market)
         notices = list(self._notices)
         cells = {name: _place(name, given, market, notices) for name, given in self._given.items()}
         limits = None
@@ -180,14 +179,17 @@ class Terms:
             limits = _capital_limits(market, self._limit)
             if self._limit > 1:
                 notices.append(f"The limit is {self._limit} times capital. For 25%, give 0.25.")
-        resolved = pair_terms(market, self._kinds(), cells, limits, self._new_link_cost, notices)
+        resolved = pair_terms(market, self.kinds(), cells, limits, self._new_link_cost, notices)
         self._last = market, resolved
         return resolved
 
     def __repr__(self) -> str:
-        parts = [] if self._limit is None else [f"limit {self._limit}"]
+        parts = []
+        if self._limit is not None:
+            parts.append(f"limit {self._limit}")
         parts += [f"{name} for {len(x.cells.values):,} pairs" for name, x in self._given.items()]
-        parts += [] if self._new_link_cost is None else [f"new links cost {self._new_link_cost:g}"]
+        if self._new_link_cost is not None:
+            parts.append(f"new links cost {self._new_link_cost:g}")
         return f"<Terms: {', '.join(parts) or 'none'}>"
 
 
@@ -209,6 +211,25 @@ def _in_file(what: str, error: InputError) -> InputError:
 def _is_sum(name: str) -> bool:
     """Whether a term is a sum of money, and so is kept exactly."""
     return name in ("amount", "max")
+
+
+def _from_pairs(pairs: Any, **options: Any) -> tuple[dict[str, _Given], list[str], list[str]]:
+    """Return the terms in a table of pairs, the banks that it names, and the reader's notices."""
+    if not (hasattr(pairs, "columns") or isinstance(pairs, str | os.PathLike)):
+        raise InputError(f"pairs must be a file or a DataFrame, not {type(pairs).__name__}.")
+    try:
+        ends, columns, notices = read_pairs(pairs, **options)
+    except InputError as error:
+        raise _in_file("The table of pairs", error) from None
+    banks = list(dict.fromkeys(name for pair in ends for name in pair))
+    position = {name: i for i, name in enumerate(banks)}
+    at = np.array([(position[i], position[j]) for i, j in ends], dtype=np.int64).reshape(-1, 2)
+    given = {}
+    for name, column in columns.items():
+        if rows := [k for k, value in enumerate(column) if value is not None]:
+            values = np.array([column[k] for k in rows], object if _is_sum(name) else float)
+            given[name] = _Given(Cells(at[rows, 0], at[rows, 1], values), banks)
+    return given, banks, [f"The table of pairs: {notice}" for notice in notices]
 
 
 def _from_matrix(name: str, matrix: Any) -> _Given:
@@ -280,13 +301,13 @@ def _place(name: str, given: _Given, market: Market, notices: list[str]) -> Cell
 
 def _capital_limits(market: Market, share: Decimal) -> list[Decimal | None]:
     """Return the largest loan of each bank, or None for one that has no limit."""
-    if market._capital is None:
+    if market.exact_capital is None:
         raise InputError(
             f"{option('limit')} needs each bank's capital. Give the market a column called "
             f"capital, or choose one with {option('capital')}."
         )
     lenders = [market.names[i] for i in np.flatnonzero(market.asset_units)]
-    capital = {x: market._capital.get(x) for x in lenders if x != market.outside}
+    capital = {x: market.exact_capital.get(x) for x in lenders if x != market.outside}
     if missing := [name for name, value in capital.items() if value is None]:
         raise InputError(f"{option('limit')} needs the capital of {listing(missing)}.")
     return [

@@ -16,10 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from netrecon.errors import InputError, check_count, check_number
+from netrecon._support.progress import progress_bar
+from netrecon.errors import check_count, check_positive
 from netrecon.market import Market
-from netrecon.methods.nodes import Nodes, nodes_of, price, to_network
-from netrecon.methods.proofs.bound import lower_bound, quick_bound
+from netrecon.methods.engine.bound import lower_bound, quick_bound
+from netrecon.methods.engine.nodes import Nodes, nodes_of, price, to_network
 from netrecon.methods.run import Outcome, Run
 from netrecon.network import Network
 from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE
@@ -28,8 +29,6 @@ from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE
 CHUNK = 20_000
 #: The default number of restarts.
 RESTARTS = 4
-#: Seconds before a progress bar appears.
-PATIENCE = 3.0
 #: A warm-up that takes more seconds than this was a first compilation.
 COMPILE_SECONDS = 2.0
 
@@ -114,7 +113,7 @@ class Search:
         return self.interrupted or self.remaining() <= 0
 
     def finished(self) -> bool:
-        """Whether there is a solution, and no time or no room left to improve on it."""
+        """Whether there is a solution, and no time or no way left to improve on it."""
         return bool(self.elite) and (self.out_of_time() or self.proven())
 
     def proven(self) -> bool:
@@ -170,9 +169,8 @@ def solve(
     kind: type[Search] = Search,
 ) -> Outcome:
     """Check the options, run ``strategy(search, moves, restarts)`` and bound its result."""
-    if check_number("effort", effort, 0, 1e6) == 0:
-        raise InputError("effort must be above zero.")
-    workers = _cores() if workers is None else check_count("workers", workers, 1)
+    check_positive("effort", effort, 1e6)
+    workers = usable_cores() if workers is None else check_count("workers", workers, 1)
     if restarts is None:  # A fixed amount of work must not depend on the machine.
         restarts = RESTARTS if run.time_limit is None else max(RESTARTS, workers)
     restarts = check_count("restarts", restarts, 1)
@@ -189,12 +187,15 @@ def solve(
         if not search.proven():
             hurry = lambda: search.interrupted or run.remaining() <= 0  # noqa: E731
             bound = max(bound, search.bound(hurry))
+    notices = []
+    if search.interrupted:
+        notices.append("Interrupted: this is the best network found so far.")
     return Outcome(
         search.network(market, best.links),
         interrupted=search.interrupted,
         lower_bound=bound,
         trace=[*search.trace, (search.moves, run.elapsed(), best.cost)],
-        notices=["Interrupted: this is the best network found so far."] * search.interrupted,
+        notices=notices,
     )
 
 
@@ -206,8 +207,10 @@ def compile_first(run: Run, warm_up: Callable[[], object]) -> None:
         run.time_limit += run.elapsed() - began
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextmanager
@@ -231,14 +234,10 @@ def _catch_interrupt(search: Search) -> Iterator[None]:
 
 @contextmanager
 def _show_progress(search: Search, planned: int) -> Iterator[None]:
-    if not search.run.progress:
-        yield
-        return
-    from tqdm import tqdm
-
-    run, lock, least, done = search.run, threading.Lock(), math.inf, 0
-    layout = "Searching {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with tqdm(total=1.0, delay=PATIENCE, mininterval=0.5, bar_format=layout, leave=False) as bar:
+    """Count the work in per cent: of the time limit, or else of the ``planned`` moves."""
+    run, lock = search.run, threading.Lock()
+    least, done = math.inf, 0
+    with progress_bar(100, "Searching", "%", run.progress) as bar:
 
         def advance(moves: int, cost: float) -> None:
             nonlocal least, done
@@ -246,7 +245,8 @@ def _show_progress(search: Search, planned: int) -> Iterator[None]:
                 least, done = min(least, cost), done + moves
                 share = run.elapsed() / run.time_limit if run.time_limit else done / planned
                 bar.set_postfix_str(f"best cost {least:.2f}", refresh=False)
-                bar.update(min(share, 0.999) - bar.n)
+                bar.update(min(int(100 * share), 99) - bar.n)
 
-        search.advance = advance
+        if run.progress:
+            search.advance = advance
         yield

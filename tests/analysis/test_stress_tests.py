@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon import stress_tests
+from netrecon.analysis import stress_tests
+from netrecon.analysis.truths import synthetic_truth
 from netrecon.cli import main
-from netrecon.truths import synthetic_truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
 

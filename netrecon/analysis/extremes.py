@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.compiled import helper, kernel
+from netrecon._support.compiled import helper, kernel
 
 #: What the search can steer by. The kernel knows a statistic by its position here.
 STEERED = (

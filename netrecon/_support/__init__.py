@@ -1,0 +1,1 @@
+"""Helpers that know nothing of banks: amounts, labels, markup, messages, files and compiling."""
