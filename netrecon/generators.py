@@ -15,6 +15,7 @@ from netrecon.errors import InputError, check_count, check_number
 from netrecon.market import Market
 
 DISTRIBUTIONS = ("lognormal", "pareto", "chi-squared", "uniform", "bootstrap")
+MOST_SIGMA = 5
 PARETO_SHAPE = 2.0
 CHI_SQUARED_DEGREES = 2.0
 #: A draw in which one bank outweighs the rest has no network, and is replaced this many times.
@@ -54,7 +55,8 @@ def artificial_market(
     (25, True)
     """
     banks = check_count("banks", banks, 3)
-    median, sigma = check_number("median", median, 1, 1e12), check_number("sigma", sigma, 0, 5)
+    median = check_number("median", median, 1, 1e12)
+    sigma = check_number("sigma", sigma, 0, MOST_SIGMA)
     correlation = check_number("correlation", correlation, -1, 1)
     if distribution not in DISTRIBUTIONS:
         raise InputError(f"distribution must be one of {', '.join(DISTRIBUTIONS)}.")

@@ -22,6 +22,8 @@ from netrecon.reconstruction import reconstruct
 from netrecon.result import checked_bound
 from netrecon.statistics import describe
 
+#: A kind of market: arguments of the generator.
+Kind = Mapping[str, Any]
 #: With ``runs``, each run gives its result and this many networks on a walk from it.
 WALK_LEGS = 3
 #: The searches, which solve all the settings of a market together.
@@ -41,6 +43,7 @@ class Design:
         The link costs to solve for.
     market
         Arguments for :func:`netrecon.generators.artificial_market`, other than the seed.
+        Given a list of such kinds, the markets take them in turn.
     effort
         Scales the moves of ``pnwcr`` and ``forest``.
     bounds
@@ -52,7 +55,7 @@ class Design:
 
     method: str
     settings: Sequence[LinkCosts] = (LinkCosts(),)
-    market: Mapping[str, Any] = field(default_factory=dict)
+    market: Kind | Sequence[Kind] = field(default_factory=dict)
     effort: float = 1.0
     bounds: bool = False
     runs: int = 0
@@ -63,15 +66,25 @@ class Design:
         if not self.settings or not all(isinstance(x, LinkCosts) for x in self.settings):
             raise InputError("settings must be a list of one or more LinkCosts.")
         known = [name for name in signature(artificial_market).parameters if name != "seed"]
-        if unknown := sorted(set(self.market) - set(known)):
+        if not self.kinds:
+            raise InputError("market must be a dict of arguments, or a list of one or more.")
+        if unknown := sorted({name for kind in self.kinds for name in kind} - set(known)):
             raise InputError(f"A market has no {unknown[0]}. It takes: {', '.join(known)}.")
         check_positive("effort", self.effort)
         if check_count("runs", self.runs) and self.method != "forest":
             raise InputError("runs applies only to forest.")
 
+    @property
+    def kinds(self) -> Sequence[Kind]:
+        return [self.market] if isinstance(self.market, Mapping) else self.market
+
+    def kind(self, number: int) -> Kind:
+        """Return the generator's arguments for market ``number``."""
+        return self.kinds[number % len(self.kinds)]
+
     def draw_market(self, number: int, seed: int) -> Market:
         """Return market ``number``. It does not depend on the method or the settings."""
-        return artificial_market(seed=[seed, number], **self.market)
+        return artificial_market(seed=[seed, number], **self.kind(number))
 
 
 def solve_market(design: Design, number: int, seed: int) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """Further work on a main market, which starts from the networks that were found for it."""
 
 import contextlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -48,10 +48,11 @@ class FollowUp:
     starts: Sequence[np.ndarray]  #: each network's lenders, borrowers and amounts
     effort: float = 1.0
     restarts: int = 0
+    market: Mapping[str, Any] = field(default_factory=dict)  #: arguments of the generator
 
 
 def follow_up(task: FollowUp, number: int, seed: int) -> dict[str, Rows]:
-    market = artificial_market(seed=[seed, number])
+    market = artificial_market(seed=[seed, number], **task.market)
     starts = [Network(market.names, *links) for links in task.starts]
     rows = TASKS[task.method](task, market, starts, np.random.default_rng([seed, number, 2]))
     return {"rows": [{"market": number, **vars(task.costs), **row} for row in rows]}

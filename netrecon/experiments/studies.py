@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from netrecon.costs import LinkCosts
-from netrecon.errors import InputError, check_count
+from netrecon.errors import InputError, check_count, check_number
 from netrecon.experiments.design import Design
 from netrecon.experiments.followups import FollowUp
 from netrecon.experiments.runner import Job, networks, run, run_jobs
+from netrecon.generators import MOST_SIGMA
 from netrecon.market import Market
 from netrecon.network import Network
 
@@ -76,7 +77,10 @@ def grid(lenders: Sequence[float], others: Sequence[float]) -> list[LinkCosts]:
 
 
 class Studies:
-    """Runs the book's experiments, or reads them from the cache. Each gives a tidy table."""
+    """Runs the book's experiments, or reads them from the cache. Each gives a tidy table.
+
+    ``banks``, ``sigma`` and ``correlation`` are those of the main markets.
+    """
 
     def __init__(
         self,
@@ -85,6 +89,10 @@ class Studies:
         markets: int | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
+        *,
+        banks: int = 100,
+        sigma: float = 1.0,
+        correlation: float = 0.0,
     ) -> None:
         if profile not in PROFILES:
             raise InputError(f"profile must be one of {', '.join(PROFILES)}, not {profile!r}.")
@@ -93,6 +101,10 @@ class Studies:
         check_count("markets", self.markets, 2)  # An interval needs two.
         self.side_markets = min(self.markets, self.profile.side_markets)
         self.workers, self.scheduler = workers, scheduler
+        self.banks = check_count("banks", banks, 3)
+        self.sigma = check_number("sigma", sigma, 0, MOST_SIGMA)
+        self.correlation = check_number("correlation", correlation, -1, 1)
+        self.kind = {"banks": self.banks, "sigma": self.sigma, "correlation": self.correlation}
 
     def design(self, method: str, brief: bool = False) -> Design:
         """Return the main experiment's design for a method.
@@ -101,12 +113,12 @@ class Studies:
         """
         profile = self.profile
         if method not in ("pnwcr", "forest"):
-            return Design(method, [LENDERS_PAY])
+            return Design(method, [LENDERS_PAY], self.kind)
         others = profile.gammas if method == "pnwcr" else profile.coarse_gammas
         settings = grid(profile.gammas, others)
         if brief and method == "forest":
             settings = grid(profile.gammas, ()) + [LinkCosts(0.5, x, x) for x in others]
-        return Design(method, settings, effort=profile.effort)
+        return Design(method, settings, self.kind, profile.effort)
 
     def market(self, number: int = 0) -> Market:
         return self.design("pnwcr").draw_market(number, self.seed)
@@ -145,7 +157,7 @@ class Studies:
         sweep at α = 1, of which two settings are returned.
         """
         settings, effort = grid(self.profile.gammas, ()), self.profile.effort
-        designs = [Design("pnwcr", settings, market, effort) for market in markets]
+        designs = [Design("pnwcr", settings, self.kind | market, effort) for market in markets]
         table = self._run(designs, self.side_markets)
         return table[table.gamma_a.isin([1, LENDERS_PAY.gamma_a])].reset_index(drop=True)
 
@@ -183,7 +195,7 @@ class Studies:
 
     def near_optima(self) -> pd.DataFrame:
         """Sample cheap networks by short random walks. :meth:`ranges` reaches much further."""
-        design = Design("forest", FOLLOWED, effort=self.profile.effort, runs=self.profile.runs)
+        design = Design("forest", FOLLOWED, self.kind, self.profile.effort, runs=self.profile.runs)
         return self._run([design], self.side_markets).drop(columns="design")
 
     def _follow(
@@ -205,7 +217,8 @@ class Studies:
                 links = [np.array([x.lenders, x.borrowers, x.amounts], np.int64) for x in chosen]
                 starts = list({x.tobytes(): x for x in links}.values())
                 restarts = self.profile.restarts if task == "restarts" else 0
-                work = FollowUp(task, costs, starts, effort * self.profile.effort, restarts)
+                kind = designs[0].kind(number)
+                work = FollowUp(task, costs, starts, effort * self.profile.effort, restarts, kind)
                 jobs.append((work, number, self.seed))
         return run_jobs(jobs, self.workers, self.scheduler)
 
