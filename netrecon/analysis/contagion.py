@@ -1,12 +1,12 @@
 """How one bank's trouble spreads to its lenders.
 
-Bank i has capital E_i and has lent z_ij to bank j.
+Bank i has capital K_i and has lent z_ij to bank j.
 
 - In a **default cascade**, i loses λ z_ij when j defaults, where λ is the loss given default.
   It defaults in turn once its losses reach its capital.
 - In **DebtRank** (Bardoscia et al. 2015), a claim loses value before any default. Stress h_i is
   the share of its capital that i has lost, at most 1. Each rise in h_j raises h_i by
-  z_ij / E_i times as much, however large that ratio is.
+  z_ij / K_i times as much, however large that ratio is.
 - In **clearing** (Eisenberg and Noe 2001), a bank that cannot pay in full shares what it has among
   its creditors, less the costs of default (Rogers and Veraart 2013).
 
@@ -249,7 +249,9 @@ def bank_capital(network: Network, capital: Any) -> np.ndarray:
         lacking = ", ".join(names[np.isnan(values)][:5])
         raise InputError(f"capital is missing for {lacking}. Give it, or exclude those banks.")
     if (values <= 0).any():
-        insolvent = ", ".join(names[values <= 0][:5]) + ", ..." * int((values <= 0).sum() > 5)
+        insolvent = ", ".join(names[values <= 0][:5])
+        if (values <= 0).sum() > 5:
+            insolvent += ", ..."
         message = f"Banks with no or negative capital count as already failed: {insolvent}."
         warnings.warn(message, Notice, stacklevel=4)
     return values

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, Notice, check_count
 from netrecon.market import Market
 from netrecon.methods import METHODS
+from netrecon.methods.run import Outcome
 from netrecon.network import Network
 from netrecon.reconstruction import call, prepare, reconstruct, to_result
 from netrecon.result import Result
@@ -25,77 +26,19 @@ if TYPE_CHECKING:
 #: The methods whose draws come from Markov chains.
 CHAINED = ("sampler", "gandy-veraart")
 
-
-class Draws:
-    """The results of :func:`ensemble`, with the same arguments, made one at a time and not kept.
-
-    The attributes of :class:`Ensemble` are set once the last result has been taken.
-    """
-
-    r_hat: float | None = None
-    effective_draws: float | None = None
-    mixed: bool | None = None
-    notices: tuple[str, ...] = ()
-
-    def __init__(
-        self,
-        market: Market,
-        method: str,
-        size: int,
-        costs: LinkCosts | None = None,
-        seed: int = 0,
-        **options: Any,
-    ) -> None:
-        self.seed, self.size = check_count("seed", seed), check_count("size", size, 1)
-        self.market, self.method, self.costs, self.options = market, method, costs, options
-
-    def __iter__(self) -> Iterator[Result]:
-        return self._from_chains(**self.options) if self.method in CHAINED else self._independent()
-
-    def _independent(self) -> Iterator[Result]:
-        searches = self.method in METHODS and METHODS[self.method].bounded  # They show their own.
-        shown = bool(self.options.get("progress")) and not searches
-        with progress_bar(self.size, "Drawing", "draw", shown) as bar:
-            for seed in np.random.SeedSequence(self.seed).generate_state(self.size).tolist():
-                result = reconstruct(self.market, self.method, self.costs, seed, **self.options)
-                yield result
-                bar.update()
-                if result.interrupted:
-                    return
-
-    def _from_chains(
-        self,
-        terms: Terms | None = None,
-        time_limit: float | None = None,
-        progress: bool = False,
-        **options: Any,
-    ) -> Iterator[Result]:
-        market, method = self.market, self.method
-        run = prepare(market, method, self.costs, self.seed, terms, time_limit, progress, options)
-        first = call(market, method, run, options)
-        sampling, before = vars(first)["sampling"], 0.0
-        for outcome in sampling.draws(self.size):
-            run.started += before  # Each result is charged its own time, and the first the start.
-            result = to_result(self.market, self.method, self.seed, run, outcome)
-            before = result.seconds
-            yield result
-        self.r_hat, self.effective_draws = sampling.r_hat, sampling.effective
-        self.mixed = sampling.mixed
-        if not self.mixed:
-            self.notices = (
-                f"The chains have not mixed: R-hat is {self.r_hat:.2f}, and {self.size:,} draws "
-                f"are worth about {self.effective_draws:,.0f}. Raise effort (--effort).",
-            )
-            warnings.warn(self.notices[0], Notice, stacklevel=3)
+Kept = TypeVar("Kept")
 
 
-class Ensemble(list[Result]):
-    """A list of results, and for ``sampler`` and ``gandy-veraart`` how far to trust them.
+class Ensemble(list[Kept]):
+    """A list with an item for each draw, and for chains how far to trust the draws.
+
+    The items are results, unless :func:`map_draws` kept something smaller.
 
     Attributes
     ----------
     r_hat
-        Near 1 if the chains agree. Like the next two, it is ``None`` for other methods.
+        Near 1 if the chains of ``sampler`` or ``gandy-veraart`` agree. Like the next two, it is
+        ``None`` for other methods.
     effective_draws
         How many independent draws would be as informative.
     mixed
@@ -109,7 +52,7 @@ class Ensemble(list[Result]):
     mixed: bool | None = None
     notices: tuple[str, ...] = ()
 
-    def probabilities(self) -> pd.DataFrame:
+    def probabilities(self: Ensemble[Result]) -> pd.DataFrame:
         """Return ``lender``, ``borrower``, ``probability`` and ``mean`` of each link drawn."""
         return Tally(result.network for result in self).to_frame()
 
@@ -123,7 +66,7 @@ def ensemble(
     *,
     terms: Terms | None = None,
     **options: Any,
-) -> Ensemble:
+) -> Ensemble[Result]:
     """Draw ``size`` results, which all meet ``terms``. Options are those of :func:`reconstruct`.
 
     ``sampler`` and ``gandy-veraart`` take them from four Markov chains in turn, and warn if the
@@ -138,11 +81,81 @@ def ensemble(
     >>> ensemble(market, "sampler", size=100, density=0.4).mixed
     True
     """
-    draws = Draws(market, method, size, costs, seed, terms=terms, **options)
-    results = Ensemble(replace(x, notices=x.notices + draws.notices) for x in list(draws))
-    for name in Ensemble.__annotations__:
-        setattr(results, name, getattr(draws, name))
+    results = map_draws(lambda x: x, market, method, size, costs, seed, terms=terms, **options)
+    results[:] = [replace(x, notices=x.notices + results.notices) for x in results]
     return results
+
+
+def map_draws(
+    keep: Callable[[Result], Kept],
+    market: Market,
+    method: str,
+    size: int,
+    costs: LinkCosts | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Ensemble[Kept]:
+    """Draw the results of :func:`ensemble` one at a time, and hold only what ``keep`` returns.
+
+    The networks of a large or dense ensemble may not fit in memory together.
+    """
+    seed, size = check_count("seed", seed), check_count("size", size, 1)
+    draw = _from_chains if method in CHAINED else _independent
+    return draw(keep, market, method, size, costs, seed, **options)
+
+
+def _independent(
+    keep: Callable[[Result], Kept],
+    market: Market,
+    method: str,
+    size: int,
+    costs: LinkCosts | None,
+    seed: int,
+    **options: Any,
+) -> Ensemble[Kept]:
+    searches = method in METHODS and METHODS[method].bounded  # They show their own progress.
+    shown = bool(options.get("progress")) and not searches
+    kept: Ensemble[Kept] = Ensemble()
+    with progress_bar(size, "Drawing", "draw", shown) as bar:
+        for own_seed in np.random.SeedSequence(seed).generate_state(size).tolist():
+            result = reconstruct(market, method, costs, own_seed, **options)
+            kept.append(keep(result))
+            bar.update()
+            if result.interrupted:
+                break
+    return kept
+
+
+def _from_chains(
+    keep: Callable[[Result], Kept],
+    market: Market,
+    method: str,
+    size: int,
+    costs: LinkCosts | None,
+    seed: int,
+    terms: Terms | None = None,
+    time_limit: float | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Ensemble[Kept]:
+    run = prepare(market, method, costs, seed, terms, time_limit, progress, options)
+    first = call(market, method, run, options)
+    assert first.chains is not None
+    kept: Ensemble[Kept] = Ensemble()
+    with progress_bar(size, "Drawing", "draw", progress) as bar:
+        for network in first.chains.draws(size):
+            result = to_result(market, method, seed, run, Outcome(network, notices=first.notices))
+            kept.append(keep(result))
+            run.started += run.elapsed()  # Each result has its own time, and the first the start.
+            bar.update()
+    kept.r_hat, kept.effective_draws, kept.mixed = first.chains.judge(size)
+    if not kept.mixed:
+        kept.notices = (
+            f"The chains have not mixed: R-hat is {kept.r_hat:.2f}, and {size:,} draws "
+            f"are worth about {kept.effective_draws:,.0f}. Raise effort (--effort).",
+        )
+        warnings.warn(kept.notices[0], Notice, stacklevel=4)
+    return kept
 
 
 class Tally:
@@ -150,6 +163,8 @@ class Tally:
 
     def __init__(self, networks: Iterable[Network] = ()) -> None:
         self.draws = 0
+        self.counts: Any = 0  # These two become sparse matrices.
+        self.sums: Any = 0
         for network in networks:
             self.add(network)
 
@@ -157,11 +172,11 @@ class Tally:
         """Count one more network. All must have the same banks in the same order."""
         from scipy import sparse
 
-        # One sparse sum holds both: the counts are its real part.
-        cells = (1 + 1j * network.amounts, (network.lenders, network.borrowers))
-        table = sparse.csr_array(cells, shape=(len(network),) * 2)
-        self.sums: Any = self.sums + table if self.draws else table
-        self.names, self.draws = network.names, self.draws + 1
+        pairs, shape = (network.lenders, network.borrowers), (len(network), len(network))
+        self.counts = self.counts + sparse.csr_array((np.ones(network.links), pairs), shape)
+        self.sums = self.sums + sparse.csr_array((network.amounts, pairs), shape)
+        self.names = network.names
+        self.draws += 1
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row for each pair that was ever linked."""
@@ -169,7 +184,13 @@ class Tally:
 
         if not self.draws:
             raise InputError("There are no draws to take probabilities from.")
-        sums, names = self.sums.tocoo(), np.array(self.names, dtype=object)
-        ends = {"lender": names[sums.row], "borrower": names[sums.col]}
-        means = {"probability": sums.data.real / self.draws, "mean": sums.data.imag / self.draws}
-        return pd.DataFrame(ends | means)
+        counts, sums = self.counts.tocoo(), self.sums.tocoo()
+        names = np.array(self.names, dtype=object)
+        return pd.DataFrame(
+            {
+                "lender": names[counts.row],
+                "borrower": names[counts.col],
+                "probability": counts.data / self.draws,
+                "mean": sums.data / self.draws,
+            }
+        )

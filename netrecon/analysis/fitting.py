@@ -18,7 +18,7 @@ from netrecon.statistics import check_network
 from netrecon.terms import Terms
 
 if TYPE_CHECKING:
-    from netrecon.methods.sampling.likelihood import Likelihood, Peak
+    from netrecon.methods.sampling.likelihood import Estimate, Likelihood
 
 GAMMAS = (0.4, 0.6, 0.7, 0.8)
 #: Half the 95% point of χ² with one degree of freedom: a smaller gap in log-likelihood is chance.
@@ -70,7 +70,8 @@ def fit(
     gamma, *others = dict.fromkeys(check_number("gamma", x, 0, 1) for x in (gamma, *gammas))
     check_positive("effort", effort, 1e3)
     rng, market = np.random.default_rng(check_count("seed", seed)), network.to_market()
-    space, notices = Space(market), list[str]()
+    space = Space(market)
+    notices: list[str] = []
     if previous is not None:
         resolved = Terms(previous=previous).resolve(market)
         previous = resolved.previous
@@ -82,8 +83,8 @@ def fit(
     with progress_bar(0, "Fitting", "step", progress) as bar:
         likelihood = Likelihood(network, features, [gamma, *others], chains, effort, bar.update)
         try:
-            peak = likelihood.with_costs(likelihood.without_costs(), gamma, NEAR)
-            peak = likelihood.confirm(peak)
+            estimate = likelihood.with_costs(likelihood.without_costs(), gamma, NEAR)
+            estimate = likelihood.confirm(estimate)
         except Diverged as cause:
             text = (
                 f"The fit diverged, so there is no estimate: {cause}. A lower gamma may help, and "
@@ -92,34 +93,32 @@ def fit(
             )
             warnings.warn(text, Notice, stacklevel=2)
             return Model(converged=False, **about, notices=(text,))
-        rows = likelihood.profile(peak, others) if others else []
+        rows = likelihood.profile(estimate, others) if others else []
 
-    estimates = _estimates(likelihood, peak)
-    if unknown := [x for x, free in zip(likelihood.names, peak.free, strict=True) if not free]:
+    estimates = _estimates(likelihood, estimate)
+    if unknown := [x for x, free in zip(likelihood.names, estimate.free, strict=True) if not free]:
         notices.append(
             f"Not identified, and held at zero: {', '.join(unknown)}. Among networks with these "
             "totals, each of these terms hardly varies apart from the others."
         )
         warnings.warn(notices[-1], Notice, stacklevel=2)
     model = Model(**about, **estimates)
-    if model.alpha is None and peak.free[:2].all():
+    if model.alpha is None and estimate.free[:2].all():
         notices.append("No cost was found: neither beta is two standard errors above zero.")
     return Model(**about, **estimates, gammas=rows, notices=(*notices, *_verdict(rows)))
 
 
-def _estimates(likelihood: Likelihood, peak: Peak) -> dict[str, Any]:
-    covariance = likelihood.covariance(peak)
+def _estimates(likelihood: Likelihood, estimate: Estimate) -> dict[str, Any]:
+    covariance = likelihood.covariance(estimate)
     spread = np.sqrt(covariance.diagonal())
-    values, errors = (
-        {
-            k: float(x) if free else None
-            for k, x, free in zip(likelihood.names, xs, peak.free, strict=True)
-        }
-        for xs in (peak.values, spread)
-    )
+    values: dict[str, float | None] = dict.fromkeys(likelihood.names)
+    errors = values.copy()
+    for k in np.flatnonzero(estimate.free):
+        values[likelihood.names[k]] = float(estimate.values[k])
+        errors[likelihood.names[k]] = float(spread[k])
     costs = {name: values.pop(name) for name in ("beta_a", "beta_l")}
     costs |= {f"{name}_error": errors.pop(name) for name in costs}
-    if peak.free[:2].all():
+    if estimate.free[:2].all():
         costs["beta_correlation"] = float(covariance[0, 1] / spread[:2].prod())
     return costs | {"coefficients": values, "errors": errors}
 
@@ -131,10 +130,14 @@ def _verdict(rows: list[dict[str, Any]]) -> list[str]:
         return []
     best = max(found, key=found.__getitem__)
     alike = [gamma for gamma, value in found.items() if found[best] - value < CHANCE]
-    close, far = (", ".join(f"{x:g}" for x in found if (x in alike) == side) for side in (1, 0))
-    if not far:
+    close = ", ".join(f"{gamma:g}" for gamma in alike)
+    rejected = ", ".join(f"{gamma:g}" for gamma in found if gamma not in alike)
+    if not rejected:
         return [f"The data do not tell gamma = {close} apart at the 5% level."]
-    text = f"Of the values that could be fitted, gamma = {best:g} fits best. At the 5% level the "
-    return [
-        text + f"data reject {far}" + f", and do not tell {close} apart" * (len(alike) > 1) + "."
-    ]
+    text = (
+        f"Of the values that could be fitted, gamma = {best:g} fits best. "
+        f"At the 5% level the data reject {rejected}"
+    )
+    if len(alike) > 1:
+        text += f", and do not tell {close} apart"
+    return [f"{text}."]

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrecon.analysis.ensembles import CHAINED, Draws
+from netrecon.analysis.ensembles import CHAINED, map_draws
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, Notice, check_count, check_positive
 from netrecon.market import Market
@@ -118,30 +119,29 @@ def compare(
     """
     import pandas as pd
 
-    chosen = METHODS if methods is None else [methods] if isinstance(methods, str) else methods
-    if not (names := list(dict.fromkeys(chosen))) or set(names) - set(METHODS):
+    chosen = [methods] if isinstance(methods, str) else methods
+    names = list(dict.fromkeys(METHODS if chosen is None else chosen))
+    if not names or set(names) - set(METHODS):
         raise InputError(f"methods must be among {', '.join(METHODS)}, not {methods!r}.")
     if not isinstance(costs, LinkCosts | None):
         raise InputError(f"costs must be a LinkCosts, not {type(costs).__name__}.")
     seed, draws = check_count("seed", seed), check_count("draws", draws, 1)
     check_positive("effort", effort)
-    market, model = check_network(network).to_market(), None if model is None else usable(model)
+    market = check_network(network).to_market()
+    model = None if model is None else usable(model)
     density = network.links / (len(network) * (len(network) - 1))
 
     rows = []
     for method in names:
         row: dict[str, Any] = {"method": method, "draws": 0, "note": ""}
         row["given_density"] = "density" in method_options(method) and method != "sampler"
+        options: dict[str, Any] = {"density": density} if row["given_density"] else {}
+        if method == "sampler":
+            options["model"] = model
+        elif method not in CHAINED and "effort" in method_options(method):
+            options["effort"] = effort
         try:
-            if method in CHAINED:
-                told: dict[str, Any] = (
-                    {"density": density} if row["given_density"] else {"model": model}
-                )
-                scored = _score_chains(network, Draws(market, method, draws, costs, seed, **told))
-            else:
-                hints = {"effort": effort, "density": density}
-                results = rebuild(market, method, costs, seed, draws, **hints)
-                scored = pd.DataFrame(_summarise(network, result) for result in results)
+            scored = _score_method(network, market, method, draws, costs, seed, options)
         except InputError as refusal:
             row["note"] = str(refusal)
         else:
@@ -151,32 +151,28 @@ def compare(
     return pd.DataFrame(rows, columns=[*columns, "note"]).set_index("method")
 
 
-def rebuild(
-    market: Market, method: str, costs: LinkCosts | None, seed: int, draws: int, **hints: float
-) -> Iterator[Result]:
-    """Yield an ensemble of a sampling method, or one result of any other.
+def _score_method(
+    truth: Network,
+    market: Market,
+    method: str,
+    draws: int,
+    costs: LinkCosts | None,
+    seed: int,
+    options: dict[str, Any],
+) -> pd.DataFrame:
+    """Return a row for each draw of a sampling method, or for the one result of any other."""
+    import pandas as pd
 
-    The method is given those ``hints`` that are among its options. Results are made one at a
-    time, as a dense ensemble may not fit in memory, and with the seeds of :func:`ensemble`.
-    """
-    options: dict[str, Any] = {k: v for k, v in hints.items() if k in method_options(method)}
-    samples = METHODS[method].random and not METHODS[method].bounded
-    if samples:
-        yield from Draws(market, method, draws, costs, seed, **options)
-    else:
+    if METHODS[method].bounded or not METHODS[method].random:
         result = reconstruct(market, method, costs, seed, **options)
         if result.interrupted:  # A search that was cut short must not be scored as a whole one.
             raise KeyboardInterrupt
-        yield result
-
-
-def _score_chains(truth: Network, draws: Draws) -> pd.DataFrame:
-    import pandas as pd
-
+        return pd.DataFrame([_summarise(truth, result)])
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # The note says it.
-        scored = pd.DataFrame(_summarise(truth, result) for result in draws)
-    return scored if draws.mixed else scored.assign(note="The chains have not mixed.")
+        warnings.filterwarnings("ignore", "The chains have not mixed", Notice)  # The note says it.
+        rows = map_draws(partial(_summarise, truth), market, method, draws, costs, seed, **options)
+    scored = pd.DataFrame(list(rows))
+    return scored.assign(note="The chains have not mixed.") if rows.mixed is False else scored
 
 
 def _summarise(truth: Network, result: Result) -> dict[str, Any]:

@@ -21,7 +21,8 @@ from netrecon.generators import artificial_market
 from netrecon.methods.rivals.fitness import link_chances
 from netrecon.methods.rivals.maxent import possible_pairs
 from netrecon.methods.run import Run
-from netrecon.methods.sampling.chains import CHAINS, Chains, mixing
+from netrecon.methods.sampling.chains import CHAINS, Chains
+from netrecon.methods.sampling.mixing import mixing
 from netrecon.methods.sampling.samplers import gandy_veraart
 
 FILE = "argentina_interbank.csv"
@@ -79,16 +80,17 @@ def commands(truth: nr.Network, folder: str) -> Iterator[Measure]:
 
 
 def against_blind_cycles(truth: nr.Network) -> Iterator[Measure]:
-    """Run both kinds of chain on one core, with the same law and from the same settled states."""
+    """Run both kinds of chain on one core, with the same distribution and settled states."""
     rng, density = np.random.default_rng(0), nr.describe(truth)["density"]
     first = gandy_veraart(truth.to_market(), Run(nr.LinkCosts(), rng), density=density, workers=1)
-    settled, rates = vars(first)["sampling"], []
-    blind = Chains(settled.chains.space, rng, workers=1, blind=True)
-    blind.states = settled.chains.states
-    for name, chains, moves in (("guided", settled.chains, 4_000), ("blind", blind, 200_000)):
+    guided, rates = first.chains, []
+    assert guided is not None
+    blind = Chains(guided.space, rng, workers=1, blind=True)
+    blind.states, blind.distribution = guided.states, guided.distribution
+    for name, chains, moves in (("guided", guided, 4_000), ("blind", blind, 200_000)):
         began, trace = time.process_time(), []
         for _ in range(500):
-            chains.advance(settled.law, moves)
+            chains.advance(moves)
             trace.append([len(links) for links in chains.links()])
         effective = CHAINS * len(trace) * mixing(np.array(trace))[1]
         rates.append(effective / (time.process_time() - began))

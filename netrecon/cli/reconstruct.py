@@ -10,13 +10,14 @@ from statistics import fmean
 from typing import Any, BinaryIO
 
 from netrecon._support import saving
-from netrecon.analysis.ensembles import CHAINED, Draws, Tally
+from netrecon.analysis.ensembles import CHAINED, Ensemble, Tally, map_draws
 from netrecon.cli import options, terms
 from netrecon.errors import InputError, Notice
 from netrecon.files import writers
 from netrecon.files.text import protect
 from netrecon.methods import METHODS
 from netrecon.reconstruction import reconstruct
+from netrecon.result import Result
 
 _METHOD_OPTIONS = ["effort", "restarts", "workers", "density", "model"]
 _METHOD_OPTIONS += ["link_probability", "mean_amount"]
@@ -94,6 +95,14 @@ def run(args: argparse.Namespace) -> int:
     printed, tally = not outputs and args.probabilities is None, Tally()
 
     content: Any = []
+
+    def keep(draw: Result) -> dict[str, Any]:
+        if outputs or printed:
+            content.append(draw.network)
+        if args.probabilities is not None:
+            tally.add(draw.network)
+        return draw.report()
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)  # The summary lists them.
         market = options.market(args)
@@ -104,14 +113,8 @@ def run(args: argparse.Namespace) -> int:
             result = reconstruct(market, args.method, **settings)
             content, report, summary = result.network, result.report(), str(result)
         else:
-            draws, reports = Draws(market, args.method, size, **settings), []
-            for result in draws:
-                reports.append(result.report())
-                if outputs or printed:
-                    content.append(result.network)
-                if args.probabilities is not None:
-                    tally.add(result.network)
-            report = _report(draws, reports)
+            reports = map_draws(keep, market, args.method, size, **settings)
+            report = _report(reports, args.seed)
             summary = _summary(report)
 
     jobs = {path: writers.writer(content, path, args.matrix) for path in outputs}
@@ -147,20 +150,20 @@ def _write_probabilities(tally: Tally, separator: str, file: BinaryIO) -> None:
     stream.detach()
 
 
-def _report(ensemble: Draws, draws: list[dict[str, Any]]) -> dict[str, Any]:
+def _report(draws: Ensemble[dict[str, Any]], seed: int) -> dict[str, Any]:
     """Return an ensemble's report: the usual keys for the whole, and each draw's own report."""
     first = draws[0]
     shared = ("format", "banks", "alpha", "gamma_a", "gamma_l", "method", "lower_bound", "totals")
     common = [x for x in first["notices"] if all(x in draw["notices"] for draw in draws)]
     return {
         **{key: first[key] for key in (*shared, "terms")},
-        "seed": ensemble.seed,
+        "seed": seed,
         **{key: fmean(x[key] for x in draws) for key in ("cost", "links", "links_at_limit")},
         "cost_parts": {k: fmean(x["cost_parts"][k] for x in draws) for k in first["cost_parts"]},
         "seconds": sum(draw["seconds"] for draw in draws),
-        **{key: getattr(ensemble, key) for key in ("r_hat", "effective_draws", "mixed")},
-        "notices": [*common, *ensemble.notices],
-        "draws": draws,
+        **{key: getattr(draws, key) for key in ("r_hat", "effective_draws", "mixed")},
+        "notices": [*common, *draws.notices],
+        "draws": list(draws),
     }
 
 

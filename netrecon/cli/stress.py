@@ -68,7 +68,9 @@ def run(args: argparse.Namespace) -> int:
     if args.contagion != "clearing" and (args.recovery_outside, args.recovery_interbank) != (1, 1):
         raise InputError("--recovery-outside and --recovery-interbank need --contagion clearing.")
     check_count("--ensemble", args.ensemble, 2)
-    settings = ["model", "density", "effort", *["workers"] * (args.network is None)]
+    settings = ["model", "density", "effort"]
+    if args.network is None:
+        settings.append("workers")
     given = {x: vars(args)[x] for x in settings if vars(args)[x] is not None}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)

@@ -30,7 +30,7 @@ def loss_figure(table: pd.DataFrame) -> Figure:
             ax.scatter(worst[column], rows, s=24, label=label, zorder=3, clip_on=False, **style)
     names = [name if len(name) <= 30 else f"{name[:29]}…" for name in worst.index]
     ax.set_yticks(rows, names, parse_math=False)
-    shown = f", the worst {len(worst)} of {len(table):,}" * (len(worst) < len(table))
+    shown = f", the worst {len(worst)} of {len(table):,}" if len(worst) < len(table) else ""
     ax.set(xlabel="Loss to all creditors", ylabel=f"Failing bank{shown}", ylim=(len(worst), -1))
     ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter("{x:,.12g}")

@@ -15,6 +15,7 @@ from netrecon.network import Network
 
 if TYPE_CHECKING:
     from netrecon.methods.engine.pairs import PairTerms
+    from netrecon.methods.sampling.chains import Chains
 
 #: Each kind of term, and how a refusal names it.
 TERM_NAMES = {
@@ -72,3 +73,4 @@ class Outcome:
     lower_bound: float | None = None
     trace: list[tuple[int, float, float]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    chains: Chains | None = None  #: a sampler's, from which more networks can be drawn

@@ -54,7 +54,7 @@ def summary(matrix):
 
 
 @pytest.mark.parametrize(("beta_a", "limit"), [(5, None), (5, 2), (4, None)])
-def test_networks_drawn_from_the_model_keep_their_law(beta_a, limit):
+def test_networks_drawn_from_the_model_keep_their_distribution(beta_a, limit):
     """The last case gives the chain a slightly wrong cost, which the test must notice."""
     rng, changes, moved = np.random.default_rng(0), [], 0
     for matrix in exact_draws(rng, 1500 * (5 if limit else 1), beta_a=5, beta_l=1, price=2):
@@ -65,9 +65,11 @@ def test_networks_drawn_from_the_model_keep_their_law(beta_a, limit):
         space, shift = Space(market, terms), math.log(market.total / 1e9)
         finer = int(1 / space.unit)
         h = {"link": 2 - math.log(2 * math.pi) / 2 - shift**2 / 2, "y": -shift, "y*y": -0.5}
-        law = Features(space).law(h | {"beta_a": beta_a, "beta_l": 1}, 0.6)
+        distribution = Features(space).distribution(h | {"beta_a": beta_a, "beta_l": 1}, 0.6)
         state = moves.new_state(matrix * finer, space.most)
-        moves.advance(law, state, rng, 500, np.array([[0, 0, 1, 2, 3], [4, 5, 6, 7, 7]]), 0.3)
+        moves.advance(
+            distribution, state, rng, 500, np.array([[0, 0, 1, 2, 3], [4, 5, 6, 7, 7]]), 0.3
+        )
         after = space.network(state.links[: state.used[0]]).to_numpy()
         changes.append(np.subtract(summary(after), summary(matrix)))
         moved += ((after > 0) != (matrix > 0)).any()

@@ -1,61 +1,88 @@
-"""Several Markov chains that move in step, and how well they have mixed.
+"""Several Markov chains that move in step, and the networks that are drawn from them.
 
 Each chain has a random stream of its own, so the number of workers changes nothing but the time.
 """
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from netrecon._support.progress import progress_bar
 from netrecon.errors import check_count
 from netrecon.methods.engine.search import usable_cores
 from netrecon.methods.sampling import moves
+from netrecon.methods.sampling.mixing import Mixing, mixing
 from netrecon.methods.sampling.space import Space
+from netrecon.network import Network
 
 CHAINS = 4
 #: Compiled code returns after this many moves, so that Ctrl-C is noticed.
 CHUNK = 500_000
 #: Fewer moves than this take less time than handing them to a thread.
 WORTH_A_THREAD = 2_000
-#: Following links seldom finds a cycle of large loans, so this share of moves picks banks by size,
-#: from a list of this many places.
-BY_SIZE, URN = 0.1, 10_000
+#: Following links seldom finds a cycle of large loans, so this share of moves picks banks by size.
+BLIND_SHARE = 0.1
+#: They are picked from a table of this length, in which a bank has places in proportion to size.
+TABLE_LENGTH = 10_000
+#: The moves between two draws are made in this many steps, and the chains are measured after each.
+STEPS_PER_DRAW = 4
+#: Steps before the first draw.
+BURN_IN = 20
+#: Further steps to reach a density.
+TUNING = 40
+#: The fewest steps to judge mixing by.
+SHORTEST_TRACE = 24
+#: A network with fewer links gets as many moves as one with this many.
+FEWEST_LINKS = 60
+#: Chains have mixed if R-hat is at most this, and at least this share of the draws is effective.
+HIGHEST_R_HAT = 1.1
+LEAST_EFFECTIVE = 0.1
 
 
 class Chains:
-    """``count`` chains in one space. ``blind`` ones pick every cycle's banks evenly."""
+    """The chains of one space, with the distribution that they draw from.
+
+    Parameters
+    ----------
+    spacing
+        The moves, for each link, between two draws of a chain.
+    blind
+        Pick every cycle's banks evenly, and never follow links. This is the benchmark's baseline.
+    """
+
+    distribution: moves.Distribution  #: to be set before the first move; it may be replaced
 
     def __init__(
         self,
         space: Space,
         rng: np.random.Generator,
         workers: int | None = None,
-        count: int = CHAINS,
+        spacing: float = 1.0,
         blind: bool = False,
     ) -> None:
-        self.space, self.rngs = space, rng.spawn(count)
         workers = usable_cores() if workers is None else check_count("workers", workers, 1)
-        self.workers = min(workers, count)
+        self.workers = min(workers, CHAINS)
         self.pool = ThreadPoolExecutor(self.workers)  # Its threads end when it is dropped.
+        self.space = space
+        self.spacing = spacing
+        self.rngs = rng.spawn(CHAINS)
         self.states = [moves.new_state(space.start(own), space.most) for own in self.rngs]
         totals = np.array([space.market.assets, space.market.liabilities])
-        weights = np.cumsum(totals > 0 if blind else totals, axis=1)
-        marks = (np.arange(URN) + 0.5) / URN
-        self.urns = np.array([np.searchsorted(x, marks * x[-1]) for x in weights])
-        self.urns[1] += len(space.market)
-        self.share = 1.0 if blind else BY_SIZE
+        self.node_table = _node_table(totals > 0 if blind else totals)
+        self.blind_share = 1.0 if blind else BLIND_SHARE
+        self.trace: list[list[list[float]]] = []  #: by step, chain and statistic
 
-    def advance(self, law: moves.Law, count: int) -> None:
+    def advance(self, count: int) -> None:
         """Let each chain try ``count`` moves."""
         for done in range(0, count, CHUNK):
             chunk = min(CHUNK, count - done)
-            jobs = [
-                (law, *own, chunk, self.urns, self.share)
-                for own in zip(self.states, self.rngs, strict=True)
-            ]
-            spread = self.pool.map if self.workers > 1 and chunk >= WORTH_A_THREAD else map
-            list(spread(lambda job: moves.advance(*job), jobs))
+            run_all = self.pool.map if self.workers > 1 and chunk >= WORTH_A_THREAD else map
+            list(run_all(self._advance_one, self.states, self.rngs, [chunk] * CHAINS))
+
+    def _advance_one(self, state: moves.State, rng: np.random.Generator, count: int) -> None:
+        moves.advance(self.distribution, state, rng, count, self.node_table, self.blind_share)
 
     def links(self) -> list[np.ndarray]:
         """Return each chain's links, without the known loans. The next move overwrites them."""
@@ -65,30 +92,68 @@ class Chains:
         """Return the chains' mean number of links, known loans included."""
         return float(np.mean([state.used[0] for state in self.states])) + self.space.known.shape[1]
 
+    def moves_per_step(self) -> int:
+        return math.ceil(self.spacing / STEPS_PER_DRAW * max(self.mean_links(), FEWEST_LINKS))
 
-def mixing(trace: np.ndarray, every: int = 1) -> tuple[float, float]:
-    """Return split R-hat and the share of draws that are effective, for one statistic.
+    def settle(self, links: float | None, progress: bool) -> None:
+        """Forget the start. Given a mean number of links, adjust every link's price to reach it."""
+        steps = BURN_IN if links is None else BURN_IN + TUNING
+        with progress_bar(steps, "Settling", "step", progress) as bar:
+            for step in range(steps):
+                self.advance(self.moves_per_step())
+                if links is not None:
+                    excess = self._log_odds(self.mean_links()) - self._log_odds(links)
+                    gain = 1.5 if self.distribution.flat else 0.7
+                    gain *= min(1, 6 / max(step - BURN_IN, 1))
+                    self.distribution.prices[0] += gain * min(max(excess, -3), 3)
+                bar.update()
 
-    ``trace`` has a row for each time and a column for each chain, and a draw is taken at one time
-    in ``every``. Autocorrelations are summed in pairs while the pairs are positive and falling
-    (Gelman et al. 2013, sections 11.4 and 11.5).
+    def _log_odds(self, links: float) -> float:
+        """Place a number of links on a scale without ends, between the fewest and the most."""
+        fewest, most = self.space.fewest, self.space.most
+        links = min(max(links, fewest), most)
+        margin = 0.25  # It keeps the two ends finite.
+        return math.log((links - (fewest - margin)) / (most + margin - links))
 
-    Examples
-    --------
-    >>> apart = np.random.default_rng(0).normal([0, 0, 0, 5], size=(1000, 4))
-    >>> r_hat, share = mixing(apart)
-    >>> r_hat > 2, share < 0.01
-    (True, True)
-    """
-    n = len(trace) // 2
-    halves = np.hstack((trace[:n], trace[-n:])).astype(float)
-    if np.ptp(halves) <= 1e-9 * np.abs(halves).max():
-        return 1.0, 1.0
-    spectrum = np.abs(np.fft.rfft(halves - halves.mean(axis=0), 2 * n, axis=0)) ** 2
-    covariances = np.fft.irfft(spectrum, axis=0)[:n].mean(axis=1) / n
-    pooled = covariances[0] + halves.mean(axis=0).var(ddof=1)
-    within = max(covariances[0] * n / (n - 1), 1e-12 * pooled)
-    correlations = (1 - (covariances[0] - covariances) / pooled)[::every]
-    pairs = correlations[: len(correlations) // 2 * 2].reshape(-1, 2).sum(axis=1)
-    time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
-    return math.sqrt(max(pooled / within, 1)), float(1 / max(time, 1))
+    def draws(self, size: int) -> Iterator[Network]:
+        """Yield networks from the chains in turn, and keep the trace that :meth:`judge` needs."""
+        count, steps = self.moves_per_step(), _steps_between(size)
+        self.trace = []
+        for done in range(0, size, CHAINS):
+            for _ in range(steps):
+                self.advance(count)
+                self.trace.append([_watched(links) for links in self.links()])
+            for links in self.links()[: size - done]:
+                yield self.space.network(links)
+
+    def judge(self, size: int) -> Mixing:
+        """Say how well the chains mixed while they made their ``size`` draws."""
+        watched = np.array(self.trace).transpose(2, 0, 1)
+        verdicts = [mixing(statistic, _steps_between(size)) for statistic in watched]
+        r_hat = max(r_hat for r_hat, _ in verdicts)
+        effective = size * min(share for _, share in verdicts)
+        never_moved = not np.ptp(watched, axis=1).any()
+        if never_moved and not self.space.is_rigid():
+            effective = min(effective, LEAST_EFFECTIVE * size / 2, 1.0)
+        # In a short run R-hat exceeds its usual limit by chance alone.
+        limit = max(HIGHEST_R_HAT, math.sqrt(1 + 10 * STEPS_PER_DRAW / len(self.trace)))
+        return Mixing(r_hat, effective, r_hat <= limit and effective >= LEAST_EFFECTIVE * size)
+
+
+def _steps_between(size: int) -> int:
+    """Return the steps between two draws of a chain. A small ensemble needs more, to be judged."""
+    rounds = math.ceil(size / CHAINS)
+    return max(STEPS_PER_DRAW, math.ceil(SHORTEST_TRACE / rounds))
+
+
+def _node_table(weights: np.ndarray) -> np.ndarray:
+    """Return a row of lenders' nodes and one of borrowers', each repeated by its weight."""
+    marks = (np.arange(TABLE_LENGTH) + 0.5) / TABLE_LENGTH
+    lenders, borrowers = (np.searchsorted(x, marks * x[-1]) for x in np.cumsum(weights, axis=1))
+    return np.array([lenders, weights.shape[1] + borrowers])
+
+
+def _watched(links: np.ndarray) -> list[float]:
+    """Return the statistics that show whether chains mix: links, hubs and large loans."""
+    hubs = [float(np.square(np.bincount(links[end])).sum()) for end in ("lender", "borrower")]
+    return [len(links), *hubs, float(np.square(links["amount"], dtype=float).sum())]

@@ -20,15 +20,18 @@ from netrecon.methods.sampling.space import Space
 from netrecon.network import Network
 
 COSTS = ("beta_a", "beta_l")
-#: The coefficient of :func:`moves.surprise`, for a link that existed last period.
+#: The coefficient of :func:`moves.change_statistic`, for a link that existed last period.
 CHANGE = "change"
+#: The field of :data:`moves.PAIR` for each power of y.
+POWERS = ("constant", "linear", "quadratic")
 
 
 class Features:
     """The terms of h in one market, given last period's network among the same banks, or None."""
 
     def __init__(self, space: Space, previous: Network | None = None) -> None:
-        self.space, self.previous, n = space, previous, len(space.market)
+        self.space, self.previous = space, previous
+        n = len(space.market)
         both = space.market.assets + space.market.liabilities
         self.lending = space.market.assets / np.where(both > 0, both, 1)
         self.old = np.broadcast_to(np.nan, (n, n))
@@ -36,7 +39,9 @@ class Features:
             self.old = self.old.copy()
             shares = previous.amounts / previous.amounts.sum()
             self.old[previous.lenders, previous.borrowers] = np.log(shares)
-        self.names = [*self.at(0, 0), *[CHANGE] * (previous is not None)]
+        self.names = list(self.at(0, 0))
+        if previous is not None:
+            self.names.append(CHANGE)
 
     def at(self, i: Any, j: Any) -> dict[str, tuple[Any, int]]:
         """Return each term at these lenders and borrowers: a factor, and a power of y."""
@@ -56,20 +61,27 @@ class Features:
         powers = (np.ones(len(y)), y, y * y)
         sums = [(factor * powers[power]).sum() for factor, power in self.at(i, j).values()]
         if self.previous is not None:
-            sums.append(np.nansum(moves.surprise(y - self.old[i, j])))
+            sums.append(np.nansum(moves.change_statistic(y - self.old[i, j])))
         return np.array(sums)
 
-    def law(self, values: Mapping[str, float], gamma: float) -> moves.Law:
-        """Return the law with these coefficients and costs. One that is left out is zero."""
+    def distribution(self, values: Mapping[str, float], gamma: float) -> moves.Distribution:
+        """Return the distribution with these coefficients and costs. A missing one is zero."""
         space, n = self.space, len(self.old)
         pairs = np.zeros((n, n), dtype=moves.PAIR)
         pairs["limit"], pairs["old"] = space.limit, self.old
-        pairs["slope"] = -1  # From a density in y to one in the amount.
+        pairs["linear"] = -1  # From a density in y to one in the amount.
         for name, (factor, power) in self.at(*np.ogrid[:n, :n]).items():
-            pairs[("constant", "slope", "curve")[power]] += values.get(name, 0.0) * factor
-        prices = np.outer([values.get(name, 0.0) for name in COSTS], gamma ** np.arange(n + 1.0))
-        known = np.bincount(np.append(space.known[0], n + space.known[1]), minlength=2 * n)
-        flat = not (pairs["slope"].any() or pairs["curve"].any() or values.get(CHANGE))
+            pairs[POWERS[power]] += values.get(name, 0.0) * factor
+        betas = [values.get(name, 0.0) for name in COSTS]
+        known_lenders, known_borrowers, _ = space.known
         change = float(values.get(CHANGE, 0))
-        scale = space.log_total, space.floor
-        return moves.Law(pairs, prices, known, change, *scale, flat, space.longer)
+        return moves.Distribution(
+            pairs=pairs,
+            prices=np.outer(betas, gamma ** np.arange(n + 1.0)),
+            known=np.bincount(np.append(known_lenders, n + known_borrowers), minlength=2 * n),
+            change=change,
+            log_total=space.log_total,
+            floor=space.floor,
+            flat=not (pairs["linear"].any() or pairs["quadratic"].any() or change),
+            longer_cycle=space.longer_cycle,
+        )

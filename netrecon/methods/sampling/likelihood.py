@@ -1,6 +1,6 @@
 """Maximum likelihood by simulation, conditional on the totals.
 
-For a given γ the model is an exponential family. The slope of the log-likelihood is the observed
+For a given γ the model is an exponential family. The gradient of the log-likelihood is the observed
 statistics less their simulated mean, and its curvature is their covariance. Distances are
 measured in that covariance, so a distance of 1 is about one standard error.
 """
@@ -14,16 +14,27 @@ import numpy as np
 from scipy import optimize, special
 
 from netrecon.costs import cost_table
-from netrecon.methods.sampling.chains import CHAINS, Chains, mixing
+from netrecon.methods.sampling.chains import CHAINS, Chains
 from netrecon.methods.sampling.features import COSTS, Features
+from netrecon.methods.sampling.mixing import mixing
+from netrecon.methods.sampling.moves import Distribution
 from netrecon.network import Network
 
 #: Moves for each link between two simulated networks, and before the first.
-SPACING, SETTLING = 15, 75
-#: Networks to simulate for a step: far from the peak, near it, and at it.
+SPACING = 15
+BURN_IN = 75
+#: A network with fewer links gets as many moves as one with this many.
+FEWEST_LINKS = 50
+#: Networks to simulate for a step: far from the maximum, near it, and at it.
 FAR, NEAR, FINAL = 100, 400, 1200
-#: Newton's method gives up after this many steps, none of which goes further than LONGEST.
-STEPS, LONGEST = 40, 4.0
+#: Newton's method gives up after this many steps, or at another γ after a third of them.
+STEPS = 40
+#: No step goes further than this distance.
+LONGEST = 4.0
+#: The pairs that are sampled to find which terms are implied by others.
+TRIAL_PAIRS = 200
+#: Rounds in which the starting point is brought to the observed number of links.
+MATCHING_ROUNDS = 20
 #: A cost whose standard error is above this is not identified.
 LARGEST_ERROR = 10.0
 #: Chains with an R-hat above this have settled in different places.
@@ -31,11 +42,11 @@ APART = 1.2
 
 
 class Diverged(Exception):
-    """The likelihood has no peak that simulation can find. The message says what happened."""
+    """The likelihood has no maximum that simulation can find. The message says what happened."""
 
 
 @dataclass
-class Peak:
+class Estimate:
     """Coefficients, costs first, with networks simulated at or very near them."""
 
     gamma: float
@@ -61,7 +72,7 @@ class Likelihood:
         self.new_chains, self.effort, self.report = new_chains, effort, report
         self.chains, self.names = new_chains(), [*COSTS, *features.names]
         self.tables = np.array([cost_table(gamma, len(network)) for gamma in gammas])
-        self.links = max(network.links, 50) * (1 if features.previous is None else 2)
+        self.links = max(network.links, FEWEST_LINKS) * (1 if features.previous is None else 2)
         least = math.log(features.space.floor) - features.space.log_total
         self.y = np.log(network.amounts / features.space.market.total).clip(least)
         self.observed = self.measure(network.lenders, network.borrowers, self.y)
@@ -76,21 +87,27 @@ class Likelihood:
         first, gaps = 2 * self.gammas.index(gamma), sample - self.observed
         return np.hstack((gaps[:, first : first + 2], gaps[:, 2 * len(self.gammas) :]))
 
+    def use(self, values: np.ndarray, gamma: float) -> Distribution:
+        """Let the chains draw from the distribution with these coefficients, and return it."""
+        named = dict(zip(self.names, values, strict=True))
+        self.chains.distribution = self.features.distribution(named, gamma)
+        return self.chains.distribution
+
     def simulate(self, values: np.ndarray, gamma: float, size: int) -> np.ndarray:
         """Return the measures of about ``size`` networks, taken from the chains in turn."""
-        law = self.features.law(dict(zip(self.names, values, strict=True)), gamma)
+        distribution = self.use(values, gamma)
         links, rows = self.links, []
-        self.chains.advance(law, SETTLING * links)
+        self.chains.advance(BURN_IN * links)
         for _ in range(math.ceil(max(FAR, size * self.effort) / CHAINS)):
-            self.chains.advance(law, SPACING * links)
+            self.chains.advance(SPACING * links)
             for own in self.chains.links():
-                y = np.log(own["amount"].clip(law.floor)) - law.log_total
+                y = np.log(own["amount"].clip(distribution.floor)) - distribution.log_total
                 rows.append(self.measure(own["lender"], own["borrower"], y))
         self.report()
         return np.array(rows)
 
-    def without_costs(self) -> Peak:
-        """Return the peak at β = 0, starting from log-normal amounts around a regression line."""
+    def without_costs(self) -> Estimate:
+        """Return the estimate at β = 0. It starts from log-normal amounts around a regression."""
         i, j = self.network.lenders, self.network.borrowers
         if len(i) <= len(self.names):
             raise Diverged(f"{len(i)} links are too few for {len(self.names)} coefficients")
@@ -102,22 +119,23 @@ class Likelihood:
         design = np.array([self.features.sums(i[[k]], j[[k]], y[[k]]) for k in range(len(i))])
         # A term is held at zero if others imply it for every pair, as when all banks are equal.
         pairs = np.argwhere(self.features.space.limit > 0)
-        pairs = pairs[self.chains.rngs[0].integers(len(pairs), size=200)]
+        pairs = pairs[self.chains.rngs[0].integers(len(pairs), size=TRIAL_PAIRS)]
         more = [
-            self.features.sums(p[:1], p[1:], y[[k % len(y)]] + k / 200) for k, p in enumerate(pairs)
+            self.features.sums(p[:1], p[1:], y[[k % len(y)]] + k / TRIAL_PAIRS)
+            for k, p in enumerate(pairs)
         ]
         free = np.append([False, False], _independent(np.vstack((design, more))))
         values, wanted = np.zeros(len(free)), -(((y - line) / spread) ** 2) / 2
         values[free] = np.linalg.lstsq(design[:, free[2:]], wanted, rcond=1e-9)[0]
         link, gamma = self.names.index("link"), self.gammas[0]
-        for _ in range(20):
-            law = self.features.law(dict(zip(self.names, values, strict=True)), gamma)
-            self.chains.advance(law, SPACING * self.links)
+        for _ in range(MATCHING_ROUNDS):
+            self.use(values, gamma)
+            self.chains.advance(SPACING * self.links)
             values[link] += 2 * math.log(len(i) / self.chains.mean_links())
-        return self.climb(values, free, gamma, FAR)
+        return self.maximise(values, free, gamma, FAR)
 
-    def with_costs(self, start: Peak, gamma: float, size: int, steps: int = STEPS) -> Peak:
-        """Return the peak at this γ, from a peak without costs or at another γ."""
+    def with_costs(self, start: Estimate, gamma: float, size: int, steps: int = STEPS) -> Estimate:
+        """Return the estimate at this γ, from one without costs or at another γ."""
         old, new = self.gaps(start.sample, start.gamma), self.gaps(start.sample, gamma)
         free = start.free.copy()
         free[:2] = False
@@ -127,9 +145,9 @@ class Likelihood:
         values, weights = np.zeros(len(free)), old @ start.values
         centred = new[:, free] - new[:, free].mean(axis=0)
         values[free] = np.linalg.lstsq(centred, weights - weights.mean(), rcond=None)[0]
-        return self.climb(values, free, gamma, size, steps=steps)
+        return self.maximise(values, free, gamma, size, steps=steps)
 
-    def climb(
+    def maximise(
         self,
         values: np.ndarray,
         free: np.ndarray,
@@ -137,9 +155,9 @@ class Likelihood:
         last: int,
         size: int = FAR,
         steps: int = STEPS,
-    ) -> Peak:
-        """Take damped Newton steps, with more networks as the peak nears, up to ``last``."""
-        safe: tuple[np.ndarray, float] | None = None
+    ) -> Estimate:
+        """Take damped Newton steps, with more networks as the maximum nears, up to ``last``."""
+        safe_values, safe_distance = values, math.inf  # Where the last good step began.
         longest = LONGEST
         for _ in range(steps):
             sample = self.simulate(values, gamma, size)
@@ -148,42 +166,44 @@ class Likelihood:
             if _independent(centred).all():
                 step = -np.linalg.solve(centred.T @ centred / len(gaps), gaps.mean(axis=0))
                 distance = float(np.std(centred @ step))
-            if safe is not None and distance > 2 * safe[1] + LONGEST:  # The last step overshot.
-                values, longest, size = (values + safe[0]) / 2, max(longest / 2, 1), FAR
+            if distance > 2 * safe_distance + LONGEST:  # The last step overshot.
+                values = (values + safe_values) / 2
+                longest, size = max(longest / 2, 1), FAR
                 self.chains = self.new_chains()
                 continue
             if distance == math.inf:
                 raise Diverged("the simulated networks hardly vary")
-            safe, values = (values, distance), values.copy()
+            safe_values, safe_distance = values, distance
+            values = values.copy()
             values[free] += step * min(1, longest / distance)
-            noise = math.sqrt(free.sum() / len(gaps))
+            noise = math.sqrt(free.sum() / len(gaps))  # The distance that chance alone gives.
             if distance < max(0.75, 4 * noise) and size >= last:
-                return Peak(gamma, values, free, safe[0], sample)
+                return Estimate(gamma, values, free, safe_values, sample)
             if distance < max(1.0, 6 * noise):
                 size = min(NEAR if size == FAR else FINAL, last)
         raise Diverged(f"after {steps} steps the simulated networks were still unlike the real one")
 
-    def confirm(self, peak: Peak) -> Peak:
-        """Refine a peak with new chains. Refuse it if they go elsewhere, or if it is no peak."""
+    def confirm(self, estimate: Estimate) -> Estimate:
+        """Refine an estimate with new chains. Refuse one that they leave, or that is not finite."""
         self.chains = self.new_chains()
-        self.simulate(peak.values, peak.gamma, 0)
-        peak = self.climb(peak.values, peak.free, peak.gamma, FINAL, FINAL)
-        gaps = self.gaps(peak.sample, peak.gamma)[:, peak.free]
+        self.simulate(estimate.values, estimate.gamma, 0)
+        estimate = self.maximise(estimate.values, estimate.free, estimate.gamma, FINAL, FINAL)
+        gaps = self.gaps(estimate.sample, estimate.gamma)[:, estimate.free]
         if max(mixing(column.reshape(-1, CHAINS))[0] for column in gaps.T) > APART:
             raise Diverged("the chains settled on different kinds of network")
-        # A peak is finite only if the observed statistics lie strictly inside those possible.
+        # An estimate is finite only if the observed statistics lie strictly inside those possible.
         beyond = np.linalg.qr(gaps + gaps.mean(axis=0) / 20)[0]
         mixture = np.vstack((beyond.T, np.ones(len(gaps))))
         if optimize.nnls(mixture, np.eye(len(mixture))[-1], maxiter=10 * len(gaps))[1] > 1e-9:
             raise Diverged("the network is as extreme as its totals allow")
-        return peak
+        return estimate
 
-    def profile(self, peak: Peak, gammas: Sequence[float]) -> list[dict[str, Any]]:
-        """Fit at each other γ, working outwards from a peak, and compare the likelihoods."""
-        rows = [_row(peak.gamma, peak, 0.0)]
-        below = sorted((x for x in gammas if x < peak.gamma), reverse=True)
-        for side in (below, sorted(x for x in gammas if x > peak.gamma)):
-            last, height = peak, 0.0
+    def profile(self, estimate: Estimate, gammas: Sequence[float]) -> list[dict[str, Any]]:
+        """Fit at each other γ, working outwards from an estimate, and compare the likelihoods."""
+        rows = [_row(estimate.gamma, estimate, 0.0)]
+        below = sorted((x for x in gammas if x < estimate.gamma), reverse=True)
+        for side in (below, sorted(x for x in gammas if x > estimate.gamma)):
+            last, log_likelihood = estimate, 0.0
             for gamma in side:
                 try:
                     found = self.with_costs(last, gamma, NEAR, STEPS // 3)
@@ -191,25 +211,25 @@ class Likelihood:
                     rows.append(_row(gamma, None, None))
                     self.chains = self.new_chains()
                 else:
-                    last, height = found, height + self.gain(last, found)
-                    rows.append(_row(gamma, last, height))
+                    last, log_likelihood = found, log_likelihood + self.gain(last, found)
+                    rows.append(_row(gamma, last, log_likelihood))
         return sorted(rows, key=lambda row: row["gamma"])
 
-    def covariance(self, peak: Peak) -> np.ndarray:
+    def covariance(self, estimate: Estimate) -> np.ndarray:
         """Return the covariance of the estimates, with NaN for those that are not free."""
-        gaps = self.gaps(peak.sample, peak.gamma)[:, peak.free]
-        result = np.full((len(peak.free),) * 2, np.nan)
-        result[np.ix_(peak.free, peak.free)] = np.linalg.inv(np.atleast_2d(np.cov(gaps.T)))
+        gaps = self.gaps(estimate.sample, estimate.gamma)[:, estimate.free]
+        result = np.full((len(estimate.free),) * 2, np.nan)
+        result[np.ix_(estimate.free, estimate.free)] = np.linalg.inv(np.atleast_2d(np.cov(gaps.T)))
         return result
 
-    def gain(self, old: Peak, new: Peak) -> float:
-        """Return how much higher the log-likelihood is at the new peak, by bridge sampling."""
+    def gain(self, old: Estimate, new: Estimate) -> float:
+        """Return how much higher the log-likelihood is at the new estimate, by bridge sampling."""
 
-        def log_weights(peak: Peak, sample: np.ndarray, values: np.ndarray) -> np.ndarray:
-            return self.gaps(sample, peak.gamma) @ values
+        def log_weights(estimate: Estimate, sample: np.ndarray, values: np.ndarray) -> np.ndarray:
+            return self.gaps(sample, estimate.gamma) @ values
 
-        def last_step(peak: Peak) -> float:
-            change = log_weights(peak, peak.sample, peak.values - peak.simulated_at)
+        def last_step(estimate: Estimate) -> float:
+            change = log_weights(estimate, estimate.sample, estimate.values - estimate.simulated_at)
             return math.log(len(change)) - special.logsumexp(change)
 
         ours, theirs = (
@@ -222,11 +242,17 @@ class Likelihood:
         return float(bridge + last_step(new) - last_step(old))
 
 
-def _row(gamma: float, peak: Peak | None, height: float | None) -> dict[str, Any]:
+def _row(gamma: float, estimate: Estimate | None, log_likelihood: float | None) -> dict[str, Any]:
     costs = {
-        x: float(peak.values[k]) if peak and peak.free[k] else None for k, x in enumerate(COSTS)
+        x: float(estimate.values[k]) if estimate and estimate.free[k] else None
+        for k, x in enumerate(COSTS)
     }
-    return {"gamma": gamma, "converged": peak is not None, **costs, "log_likelihood": height}
+    return {
+        "gamma": gamma,
+        "converged": estimate is not None,
+        **costs,
+        "log_likelihood": log_likelihood,
+    }
 
 
 def _unexplained(column: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ FORMAT = 1
 #: The terms of h that a model may weigh. The last two need last period's network.
 TERMS = ("link", "a", "l", "a*a", "l*l", "a*l", "y", "y*a", "y*l", "y*y", "u", "u*a", "v", "v*l")
 MEMORY = ("existed", "change")
+#: No coefficient may be larger, so that probabilities stay finite.
 LARGEST = 1e6
 
 
@@ -108,7 +109,8 @@ class Model:
     @classmethod
     def default(cls, previous: bool = False) -> "Model":
         """Return the model that ``sampler`` uses if given none, with or without last period."""
-        return cls.load(Path(__file__).with_name(f"default{'_previous' * previous}.json"))
+        name = "default_previous.json" if previous else "default.json"
+        return cls.load(Path(__file__).with_name(name))
 
     @classmethod
     def load(cls, path: FilePath) -> "Model":

@@ -19,31 +19,31 @@ import numpy as np
 
 from netrecon._support.compiled import helper, kernel
 
-#: With y the logarithm of a loan's share, its log density is constant + slope y + curve y².
+#: With y the logarithm of a loan's share, its log density is constant + linear y + quadratic y².
 #: ``old`` is last period's y, or NaN. A ``limit`` of zero closes the pair.
 PAIR = np.dtype(
-    [("constant", "f8"), ("slope", "f8"), ("curve", "f8"), ("old", "f8"), ("limit", "i8")]
+    [("constant", "f8"), ("linear", "f8"), ("quadratic", "f8"), ("old", "f8"), ("limit", "i8")]
 )
-#: ``weight`` is the link's log density.
-LINK = np.dtype([("lender", "i4"), ("borrower", "i4"), ("amount", "i8"), ("weight", "f8")])
-#: One pair on the cycle. ``link`` is its number, and ``amount`` and ``weight`` are those proposed.
+#: One link, with the logarithm of its density.
+LINK = np.dtype([("lender", "i4"), ("borrower", "i4"), ("amount", "i8"), ("log_density", "f8")])
+#: One pair on the cycle. ``link`` is its number, and the amount is the one proposed.
 CELL = np.dtype([("link", "i8"), *LINK.descr])
 NONE = -1
 #: A loan's change since last period, in logarithms, is small if it is well under this.
 SMALL_CHANGE = 0.1
 
 
-class Law(NamedTuple):
+class Distribution(NamedTuple):
     """The probability of every network. Chains share it and do not change it."""
 
     pairs: np.ndarray  #: one PAIR for each lender and borrower, shape (N, N)
     prices: np.ndarray  #: what a lender (row 0) or borrower (row 1) with d links pays for one more
     known: np.ndarray  #: each node's known links, which count towards d and never move
-    change: float  #: the coefficient of :func:`surprise`
+    change: float  #: the coefficient of :func:`change_statistic`
     log_total: float  #: of the market, in units
     floor: int  #: a smaller amount has the density of this one
     flat: bool  #: whether the density is the same for all amounts
-    longer: float  #: the chance that a cycle takes two more banks, and again two more
+    longer_cycle: float  #: the chance that a cycle takes two more banks, and again two more
 
 
 class State(NamedTuple):
@@ -59,7 +59,7 @@ class State(NamedTuple):
 
 
 def new_state(flow: np.ndarray, most: int) -> State:
-    """Return the state of an (N, N) matrix of amounts, with room for ``most`` links."""
+    """Return the state of an (N, N) matrix of amounts, with space for ``most`` links."""
     n = len(flow)
     state = State(
         links=np.zeros(most, dtype=LINK),
@@ -77,7 +77,7 @@ def new_state(flow: np.ndarray, most: int) -> State:
     return state
 
 
-def surprise(change: np.ndarray) -> np.ndarray:
+def change_statistic(change: np.ndarray) -> np.ndarray:
     """Return the statistic of a loan's change. It gives changes the heavy tails of Student's t."""
     return np.log1p((change / SMALL_CHANGE) ** 2)
 
@@ -88,15 +88,15 @@ def _below(rng: np.random.Generator, count: int) -> int:
 
 
 @helper
-def _weigh(law: Law, lender: int, borrower: int, amount: int) -> float:
-    pair = law.pairs[lender, borrower]
-    if law.flat:
+def _log_density(distribution: Distribution, lender: int, borrower: int, amount: int) -> float:
+    pair = distribution.pairs[lender, borrower]
+    if distribution.flat:
         return pair.constant
-    y = math.log(max(amount, law.floor)) - law.log_total
-    weight = pair.constant + y * (pair.slope + y * pair.curve)
+    y = math.log(max(amount, distribution.floor)) - distribution.log_total
+    log_density = pair.constant + y * (pair.linear + y * pair.quadratic)
     if not math.isnan(pair.old):
-        weight += law.change * math.log(1 + ((y - pair.old) / SMALL_CHANGE) ** 2)
-    return weight
+        log_density += distribution.change * math.log(1 + ((y - pair.old) / SMALL_CHANGE) ** 2)
+    return log_density
 
 
 @helper
@@ -105,7 +105,8 @@ def _add(state: State, lender: int, borrower: int) -> int:
     state.used[0] += 1
     state.links[link].lender, state.links[link].borrower = lender, borrower
     state.number[lender, borrower] = link
-    for node, partner in ((lender + 0, n + borrower), (n + borrower, lender + 0)):
+    own, other = np.int64(lender), np.int64(n + borrower)  # A tuple must have one type.
+    for node, partner in ((own, other), (other, own)):
         state.partners[node, state.degree[node]] = partner
         state.degree[node] += 1
     return link
@@ -119,7 +120,8 @@ def _remove(state: State, lender: int, borrower: int) -> None:
     state.links[link] = last
     state.number[last.lender, last.borrower] = link
     state.number[lender, borrower] = NONE
-    for node, partner in ((lender + 0, n + borrower), (n + borrower, lender + 0)):
+    own, other = np.int64(lender), np.int64(n + borrower)  # A tuple must have one type.
+    for node, partner in ((own, other), (other, own)):
         state.degree[node] -= 1
         place = 0
         while state.partners[node, place] != partner:
@@ -148,14 +150,16 @@ def _walk(state: State, rng: np.random.Generator, size: int) -> bool:
 
 
 @helper
-def _pick_blindly(state: State, rng: np.random.Generator, size: int, urns: np.ndarray) -> None:
-    """Take any lenders from the first row of ``urns``, and any borrowers from the second."""
+def _pick_blindly(
+    state: State, rng: np.random.Generator, size: int, node_table: np.ndarray
+) -> None:
+    """Take any lenders from the table's first row, and any borrowers from its second."""
     for c in range(size):
-        state.nodes[c] = urns[c % 2, _below(rng, urns.shape[1])]
+        state.nodes[c] = node_table[c % 2, _below(rng, node_table.shape[1])]
 
 
 @helper
-def _read_cycle(law: Law, state: State, size: int) -> int:
+def _read_cycle(distribution: Distribution, state: State, size: int) -> int:
     """Fill in the cells. Return the empty one, NONE if all are linked, or ``size`` to give up."""
     nodes, n, empty = state.nodes, len(state.number), NONE
     for c in range(size):
@@ -165,7 +169,7 @@ def _read_cycle(law: Law, state: State, size: int) -> int:
         cell.link = state.number[cell.lender, cell.borrower]
         if cell.link != NONE:
             cell.amount = state.links[cell.link].amount
-        elif empty != NONE or law.pairs[cell.lender, cell.borrower].limit == 0:
+        elif empty != NONE or distribution.pairs[cell.lender, cell.borrower].limit == 0:
             return size
         else:
             empty, cell.amount = c, 0
@@ -176,7 +180,7 @@ def _read_cycle(law: Law, state: State, size: int) -> int:
 
 
 @helper
-def _reach(law: Law, state: State, size: int, falling: int) -> tuple[int, int]:
+def _reach(distribution: Distribution, state: State, size: int, falling: int) -> tuple[int, int]:
     """Return how far the even (0) or odd (1) cells can fall, and the one that then empties.
 
     That is NONE if a limit is reached first, or if two bounds are reached together.
@@ -184,9 +188,11 @@ def _reach(law: Law, state: State, size: int, falling: int) -> tuple[int, int]:
     reach, emptied = np.iinfo(np.int64).max, NONE
     for c in range(size):
         cell, falls = state.cells[c], c % 2 == falling
-        room = cell.amount if falls else law.pairs[cell.lender, cell.borrower].limit - cell.amount
-        if room <= reach:
-            reach, emptied = room, c if falls and room < reach else NONE
+        limit = distribution.pairs[cell.lender, cell.borrower].limit
+        slack = cell.amount if falls else limit - cell.amount
+        if slack <= reach:
+            emptied = c if falls and slack < reach else NONE
+            reach = slack
     return reach, emptied
 
 
@@ -216,52 +222,54 @@ def _chance_of_cycle(state: State, size: int, lacking: int, empty: int) -> float
 
 
 @helper
-def _saving(law: Law, state: State, lacking: int, empty: int) -> float:
+def _saving(distribution: Distribution, state: State, lacking: int, empty: int) -> float:
     """Return the link costs that the full cycle would save without that cell."""
     if lacking == NONE:
         return 0.0
     cell, n = state.cells[lacking], len(state.number)
     lent, borrowed = _others(state, lacking, empty)
-    saving = law.prices[0, lent + law.known[cell.lender]]
-    return saving + law.prices[1, borrowed + law.known[n + cell.borrower]]
+    saving = distribution.prices[0, lent + distribution.known[cell.lender]]
+    return saving + distribution.prices[1, borrowed + distribution.known[n + cell.borrower]]
 
 
 @helper
-def _draw_inside(law: Law, rng: np.random.Generator, span: int) -> int:
+def _draw_inside(distribution: Distribution, rng: np.random.Generator, span: int) -> int:
     """Draw a point evenly, or else with a logit that is twice as widely spread."""
     u = rng.random()
-    return int(span * (u if law.flat else u * u / (u * u + (1 - u) ** 2)))
+    return int(span * (u if distribution.flat else u * u / (u * u + (1 - u) ** 2)))
 
 
 @helper
-def _density_inside(law: Law, down: int, up: int, total: float) -> float:
+def _density_inside(distribution: Distribution, down: int, up: int, total: float) -> float:
     """Return the density, per share of the market, of the point that far from the two ends."""
     span = float(down + up)
-    if law.flat:
+    if distribution.flat:
         return total / span
     middle = 2 * math.sqrt(float(down) * float(up))
     return total * span / (middle * (span + middle))
 
 
 @helper
-def _shift(law: Law, state: State, rng: np.random.Generator, size: int, blind: bool) -> None:
+def _shift(
+    distribution: Distribution, state: State, rng: np.random.Generator, size: int, blind: bool
+) -> None:
     """Propose a shift round the cycle in ``state.nodes``, and make it if it is accepted."""
-    empty = _read_cycle(law, state, size)
+    empty = _read_cycle(distribution, state, size)
     if empty == size:
         return
-    down, low_end = _reach(law, state, size, 0)
-    up, high_end = _reach(law, state, size, 1)
-    total = math.exp(law.log_total)
+    down, low_end = _reach(distribution, state, size, 0)
+    up, high_end = _reach(distribution, state, size, 1)
+    total = math.exp(distribution.log_total)
 
     # From an end, go to the other or inside. From inside, go to either end or stay inside.
     choice = _below(rng, 3 if empty == NONE else 2)
     odds = 3.0 if empty == NONE else 2.0
     if choice == 0:
-        point = _draw_inside(law, rng, down + up)
+        point = _draw_inside(distribution, rng, down + up)
         if not 0 < point < down + up:
             return
         shift, emptied = point - down, NONE
-        odds /= 3 * _density_inside(law, point, down + up - point, total)
+        odds /= 3 * _density_inside(distribution, point, down + up - point, total)
     else:
         upwards = choice == 1 if empty == NONE else empty % 2 == 0
         shift, emptied = (up, high_end) if upwards else (-down, low_end)
@@ -269,48 +277,56 @@ def _shift(law: Law, state: State, rng: np.random.Generator, size: int, blind: b
             return
         odds /= 2
     if empty == NONE:
-        odds *= _density_inside(law, down, up, total)
+        odds *= _density_inside(distribution, down, up, total)
     if not blind and emptied != empty:
         odds *= _chance_of_cycle(state, size, emptied, empty)
         odds /= _chance_of_cycle(state, size, empty, empty)
 
-    gain = _saving(law, state, emptied, empty) - _saving(law, state, empty, empty)
+    gain = _saving(distribution, state, emptied, empty) - _saving(distribution, state, empty, empty)
     for c in range(size):
         cell = state.cells[c]
         cell.amount += -shift if c % 2 else shift
         if c != emptied:
-            cell.weight = _weigh(law, cell.lender, cell.borrower, cell.amount)
-            gain += cell.weight
+            cell.log_density = _log_density(distribution, cell.lender, cell.borrower, cell.amount)
+            gain += cell.log_density
         if c != empty:
-            gain -= state.links[cell.link].weight
+            gain -= state.links[cell.link].log_density
     if not rng.random() < odds * math.exp(gain):
         return
 
     for c in range(size):
         cell = state.cells[c]
-        link = state.links[_add(state, cell.lender, cell.borrower) if c == empty else cell.link]
-        link.amount, link.weight = cell.amount, cell.weight
+        number = _add(state, cell.lender, cell.borrower) if c == empty else cell.link
+        link = state.links[number]
+        link.amount, link.log_density = cell.amount, cell.log_density
     if emptied != NONE:
         _remove(state, state.cells[emptied].lender, state.cells[emptied].borrower)
 
 
 @kernel
 def advance(
-    law: Law, state: State, rng: np.random.Generator, moves: int, urns: np.ndarray, share: float
+    distribution: Distribution,
+    state: State,
+    rng: np.random.Generator,
+    moves: int,
+    node_table: np.ndarray,
+    blind_share: float,
 ) -> None:
-    """Try ``moves`` moves. A ``share`` of them pick from ``urns``, and the rest follow links."""
-    for number in range(state.used[0]):  # The law may have changed since the last call.
+    """Try ``moves`` moves. The blind ones pick from ``node_table``, and the rest follow links."""
+    for number in range(state.used[0]):  # The distribution may be a new one.
         link = state.links[number]
-        link.weight = _weigh(law, link.lender, link.borrower, link.amount)
-    for _ in range(moves if state.used[0] else 0):
+        link.log_density = _log_density(distribution, link.lender, link.borrower, link.amount)
+    if state.used[0] == 0:
+        return
+    for _ in range(moves):
         size = 4
-        while rng.random() < law.longer:
+        while rng.random() < distribution.longer_cycle:
             size += 2
         if size > len(state.nodes):
             continue
-        blind = rng.random() < share
+        blind = rng.random() < blind_share
         if blind:
-            _pick_blindly(state, rng, size, urns)
+            _pick_blindly(state, rng, size, node_table)
         elif not _walk(state, rng, size):
             continue
-        _shift(law, state, rng, size, blind)
+        _shift(distribution, state, rng, size, blind)

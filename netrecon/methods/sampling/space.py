@@ -17,7 +17,10 @@ from netrecon.network import Network
 DIGITS = 10
 #: The chance of a longer cycle, if most pairs are open and if most are closed. Cycles of four
 #: alone may not reach every network.
-LONGER = (0.15, 0.6)
+LONGER_IF_OPEN = 0.15
+LONGER_IF_CLOSED = 0.6
+#: A group of banks is joined to the rest with a share, in this range, of the most that could go.
+JOINING_SHARE = (0.2, 0.4)
 
 
 class Space:
@@ -34,7 +37,8 @@ class Space:
     """
 
     def __init__(self, market: Market, terms: PairTerms | None = None) -> None:
-        self.market, self.terms, n = market, terms, len(market)
+        self.market, self.terms = market, terms
+        n = len(market)
         sizes = np.concatenate((market.asset_units, market.liability_units))
         left = sizes if terms is None else terms.left
         total = int(market.asset_units.sum())
@@ -59,14 +63,17 @@ class Space:
             self.known = np.array([*pairs, terms.known[pairs] * self.finer])
         self.most = int(free.sum()) + self.known.shape[1]
         self.fewest = 2 * n - len(set(_components(free))) + self.known.shape[1]
-        self.longer = LONGER[int(2 * free.sum() < free.any(axis=0).sum() * free.any(axis=1).sum())]
+        mostly_closed = 2 * free.sum() < free.any(axis=0).sum() * free.any(axis=1).sum()
+        self.longer_cycle = LONGER_IF_CLOSED if mostly_closed else LONGER_IF_OPEN
 
     def start(self, rng: np.random.Generator) -> np.ndarray:
         """Return an (N, N) matrix of amounts on the free pairs that meets the totals."""
         if self.terms is None:
             placement = nothing_placed(self.market)
             reroute(placement, self.limit > 0, rng)
-        flow = (placement.flow if self.terms is None else self.terms.flow) * self.finer
+            flow = placement.flow * self.finer
+        else:
+            flow = self.terms.flow * self.finer
         _join(flow, self.limit, rng)
         return flow
 
@@ -114,8 +121,8 @@ def _join(flow: np.ndarray, limit: np.ndarray, rng: np.random.Generator) -> None
             nodes = np.array(there[::-1] + back[1:])
             i, j = np.minimum(nodes[:-1], nodes[1:]), np.maximum(nodes[:-1], nodes[1:]) - n
             sign = np.where(nodes[:-1] < n, 1, -1)
-            room = np.where(sign > 0, limit[i, j] - flow[i, j], flow[i, j]).min()
-            tours.append((i, j, sign * int(room * rng.uniform(0.2, 0.4) / len(others))))
+            slack = np.where(sign > 0, limit[i, j] - flow[i, j], flow[i, j]).min()
+            tours.append((i, j, sign * int(slack * rng.uniform(*JOINING_SHARE) / len(others))))
         for i, j, amounts in tours:
             np.add.at(flow, (i, j), amounts)
 
