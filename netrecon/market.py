@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from netrecon._support import amounts
+from netrecon._support.display import SHOWN_ROWS, html_table
 from netrecon._support.labels import align, check_frame, per_bank
-from netrecon._support.markup import SHOWN_ROWS, html_table
 from netrecon.errors import InputError, Notice, check_positive
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from netrecon._support.amounts import from_units, to_floats
+from netrecon._support.display import SHOWN_ROWS, html_table
 from netrecon._support.labels import check_frame, check_names, square
-from netrecon._support.markup import SHOWN_ROWS, html_table
 from netrecon.errors import InputError
 from netrecon.market import Market
 

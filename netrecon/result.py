@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from netrecon._support.markup import html_table
+from netrecon._support.display import html_table
 from netrecon.costs import LinkCosts
 from netrecon.network import Network
 

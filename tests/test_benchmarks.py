@@ -4,7 +4,7 @@ from netrecon.cli import main
 
 
 def test_a_missed_target_is_marked():
-    assert Measure("Time", 4.2, " s", at_most=3).row() == "| Time | 4.2 s | ≤ 3 s | NO |"
+    assert Measure("Time", 4.2, " s", at_most=3).cells() == ["Time", "4.2 s", "≤ 3 s", "NO"]
     assert Measure("Ratio", 60, "×", at_least=50).met
 
 

@@ -1,10 +1,10 @@
-"""Tables in Markdown, HTML and CSV, with text kept as text in each."""
+"""Tables in Markdown and CSV, with text kept as text in each."""
 
 from __future__ import annotations
 
-import html
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,6 @@ from netrecon.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-#: A market or a network shows this many rows in a notebook.
-SHOWN_ROWS = 10
 
 
 def escape(text: str) -> str:
@@ -44,21 +41,23 @@ def format_number(value: Any, spec: str = "") -> str:
     return text.removeprefix("-") if not re.search(r"[1-9]|inf", text) else text
 
 
-def html_table(
-    caption: str, header: Sequence[str], rows: Iterable[Sequence[object]], more: int = 0
-) -> str:
-    """Return a small table for a notebook to show. ``more`` counts the rows that it leaves out."""
+def markdown_lines(
+    header: Sequence[str], rows: Iterable[Sequence[str]], to_the_right: Container[int] = ()
+) -> Iterator[str]:
+    """Yield the lines of a table whose cells are already Markdown, each as its row arrives.
 
-    def text(value: object) -> str:
-        shown = f"{value:,.10g}" if isinstance(value, float) else str(value)
-        # Within these tags a notebook does not take dollar signs for maths.
-        return html.escape(shown).replace("$", "<span>$</span>")
+    ``to_the_right`` holds the positions of the columns that are aligned to the right.
 
-    lines = ["".join(f"<th>{text(x)}</th>" for x in header)] * bool(header)
-    lines += ["".join(f"<td>{text(x)}</td>" for x in row) for row in rows]
-    lines += [f'<td colspan="{len(header)}">and {more:,} more</td>'] * (more > 0)
-    body = "".join(f"<tr>{line}</tr>" for line in lines)
-    return f'<table class="dataframe"><caption>{text(caption)}</caption>{body}</table>'
+    Examples
+    --------
+    >>> print(*markdown_lines(["Bank", "Links"], [["A", "3"]], to_the_right=[1]), sep="\\n")
+    | Bank | Links |
+    | :-- | --: |
+    | A | 3 |
+    """
+    rule = ["--:" if position in to_the_right else ":--" for position in range(len(header))]
+    for row in chain([header, rule], rows):
+        yield f"| {' | '.join(row)} |"
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:
@@ -99,12 +98,10 @@ def to_markdown(
             spec = "" if column is None or isinstance(value, Integral) else formats or ""
         return format_number(value, spec).replace("-", "−")
 
-    columns = [
-        [cell(name), "--:" if values.dtype.kind in "iuf" else ":--"]
-        + [cell(value, name) for value in values.tolist()]
-        for name, values in frame.items()
-    ]
-    return "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
+    header = [cell(name) for name in frame.columns]
+    columns = [[cell(value, name) for value in values.tolist()] for name, values in frame.items()]
+    numeric = [position for position, dtype in enumerate(frame.dtypes) if dtype.kind in "iuf"]
+    return "\n".join(markdown_lines(header, zip(*columns, strict=True), numeric))
 
 
 def to_csv(frame: pd.DataFrame) -> str:

@@ -18,13 +18,13 @@ class Measure(NamedTuple):
         low, high = self.at_least, self.at_most
         return (low is None or self.value >= low) and (high is None or self.value <= high)
 
-    def row(self) -> str:
-        """Return a row of a Markdown table: measure, result, target, and whether it is met."""
+    def cells(self) -> list[str]:
+        """Return a row of the report: the name, the result, the target, and whether it is met."""
         limits = (("≤", self.at_most), ("≥", self.at_least))
         target = ", ".join(f"{sign} {x:g}{self.unit}" for sign, x in limits if x is not None)
         value = f"{self.value:.3g}" if abs(self.value) < 100 else f"{self.value:,.0f}"
-        met = ("yes" if self.met else "NO") if target else ""
-        return f"| {self.name} | {value}{self.unit} | {target} | {met} |"
+        verdict = "yes" if self.met else "NO"
+        return [self.name, f"{value}{self.unit}", target, verdict if target else ""]
 
 
 #: ``module.function`` of each section. All but the last run by default.

@@ -68,8 +68,9 @@ def build(
         if pdf:
             latex = shutil.copytree(typeset(sources, book.root / WORK, "latex"), made / "latex")
             _run_latex(latex, out / "failed").rename(made / PDF)
-        for name in ["html", "runs"] + ([PDF] if pdf else []):
-            _swap(made / name, out / name, made / f"old-{name}")
+        for name in ("html", "runs", PDF):
+            if (made / name).exists():
+                _swap(made / name, out / name, made / f"old-{name}")
     return out / "html"
 
 
@@ -102,7 +103,8 @@ def _write_notebooks(
     book: Book, runs: Mapping[str, ChapterRun], repository: str | None, made: Path
 ) -> None:
     """Keep each run, and give the site its notebooks to download and to launch."""
-    site, package = made / "html", repository and requirement(book.root, repository)
+    site = made / "html"
+    package = requirement(book.root, repository) if repository else None
     (made / "runs").mkdir()
     for name, run in runs.items():
         notebooks.save(run.notebook, made / "runs" / f"{name}.ipynb")
@@ -111,8 +113,9 @@ def _write_notebooks(
         if package:
             launched = launch.with_installer(notebook, package)
             notebooks.save(launched, site / LAUNCH / f"{name}.ipynb")
-    for name, text in launch.binder_files(package).items() if package and runs else ():
-        (site / LAUNCH / name).write_text(text, encoding="utf-8")
+    if package and runs:
+        for name, text in launch.binder_files(package).items():
+            (site / LAUNCH / name).write_text(text, encoding="utf-8")
     (site / ".nojekyll").touch()  # Or GitHub Pages may drop the folders that start with _.
 
 

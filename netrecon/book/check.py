@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from http.client import HTTPException
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 from urllib.request import urlopen
 
 from netrecon.book.runs import FORMAT, INDEX, RESULTS
@@ -17,7 +17,9 @@ from netrecon.errors import InputError
 
 #: Numbers agree if they are this close, relatively or absolutely. Processors round differently.
 TOLERANCE = 1e-9
-MAX_BYTES = 200 * 2**20
+MEGABYTE = 2**20
+MAX_BYTES = 200 * MEGABYTE
+TIMEOUT_SECONDS = 60
 
 
 class Site:
@@ -43,15 +45,14 @@ class Site:
     def read(self, name: str) -> str:
         """Return a file of the site's results folder."""
         address = f"{self.place}/{RESULTS}/{name}"
-        remote = address.startswith(("http://", "https://"))
         try:
-            with urlopen(address, timeout=60) if remote else Path(address).open("rb") as file:
+            with _open(address) as file:
                 content = file.read(MAX_BYTES + 1)
         except (OSError, HTTPException, ValueError) as error:
             cause = getattr(error, "reason", None) or getattr(error, "strerror", None) or error
             raise InputError(f"Cannot read {address}: {cause}. Is a built site there?") from None
         if len(content) > MAX_BYTES:
-            raise InputError(f"{address} is larger than {MAX_BYTES // 2**20} MB.")
+            raise InputError(f"{address} is larger than {MAX_BYTES // MEGABYTE} MB.")
         return content.decode("utf-8", errors="replace")
 
     def rows(self, chapter: str, table: str) -> list[list[str]]:
@@ -62,8 +63,14 @@ class Site:
             raise InputError(f"{chapter}/{table}.csv at {self.place} is not CSV: {error}") from None
 
 
+def _open(address: str) -> BinaryIO:
+    if address.startswith(("http://", "https://")):
+        return urlopen(address, timeout=TIMEOUT_SECONDS)
+    return Path(address).open("rb")
+
+
 @dataclass(frozen=True)
-class Finding:
+class Comparison:
     """The verdict on one table or chapter: ``same``, ``skipped`` or ``DIFFERS``."""
 
     verdict: str
@@ -71,14 +78,14 @@ class Finding:
     detail: str = ""
 
 
-def compare_sites(published: Site, rebuilt: Site, chapters: list[str]) -> Iterator[Finding]:
+def compare_sites(published: Site, rebuilt: Site, chapters: list[str]) -> Iterator[Comparison]:
     """Compare the named chapters, or else every published one."""
     if unknown := sorted(set(chapters) - set(published.chapters)):
         raise InputError(f"The published site has no results for {', '.join(unknown)}.")
     for chapter in chapters or published.chapters:
         theirs, ours = published.chapters[chapter], rebuilt.chapters.get(chapter)
         if ours is None:
-            yield Finding("DIFFERS", chapter, "not in the rebuild")
+            yield Comparison("DIFFERS", chapter, "not in the rebuild")
             continue
         changes = "".join(
             f"; {key} is {value!r} there and {ours['parameters'].get(key)!r} here"
@@ -86,17 +93,18 @@ def compare_sites(published: Site, rebuilt: Site, chapters: list[str]) -> Iterat
             if ours["parameters"].get(key) != value
         )
         for table in {**theirs["tables"], **ours["tables"]}:
-            subject, timings = f"{chapter}/{table}", theirs["tables"].get(table)
+            subject = f"{chapter}/{table}"
+            timings = theirs["tables"].get(table)
             if table not in theirs["tables"] or table not in ours["tables"]:
-                yield Finding("DIFFERS", subject, f"only one of the sites has it{changes}")
+                yield Comparison("DIFFERS", subject, f"only one of the sites has it{changes}")
             elif timings is True:
-                yield Finding("skipped", subject, "depends on the clock")
+                yield Comparison("skipped", subject, "depends on the clock")
             elif fault := first_difference(
                 published.rows(chapter, table), rebuilt.rows(chapter, table), timings or []
             ):
-                yield Finding("DIFFERS", subject, fault + changes)
+                yield Comparison("DIFFERS", subject, fault + changes)
             else:
-                yield Finding("same", subject)
+                yield Comparison("same", subject)
 
 
 def first_difference(theirs: list[list[str]], ours: list[list[str]], skip: list[str]) -> str:

@@ -32,11 +32,15 @@ def tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """Return the cells of a notebook that hold code."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
 def is_folded(cell: NotebookNode) -> bool:
     """Whether a cell's code is to be folded, by its tag or because it is collapsed in Jupyter."""
-    return "hide-input" in tags(cell) or cell.metadata.get("jupyter", {}).get(
-        "source_hidden", False
-    )
+    collapsed = cell.metadata.get("jupyter", {}).get("source_hidden", False)
+    return collapsed or "hide-input" in tags(cell)
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,12 @@ class Chapter:
         except Exception as error:  # Each format's parser raises its own kinds.
             raise InputError(f"{path.name} cannot be read as a notebook: {error}") from error
         notebook = nbformat.v4.upgrade(notebook, 4, notebook.nbformat_minor)
-        notebook.metadata, cells = {"kernelspec": KERNEL}, notebook.cells
+        notebook.metadata = {"kernelspec": KERNEL}
+        cells = notebook.cells
         for cell in cells:
-            cell.update({"outputs": [], "execution_count": None} if "outputs" in cell else {})
+            if cell.cell_type == "code":
+                cell.outputs = []
+                cell.execution_count = None
         text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
         if not (title := re.search(r"(?m)^# (.+)", text)):
             raise InputError(f"{path.name} must have a Markdown cell that gives its # title.")
@@ -80,7 +87,7 @@ class Chapter:
 
     @property
     def code(self) -> list[str]:
-        return [cell.source for cell in self.notebook.cells if cell.cell_type == "code"]
+        return [cell.source for cell in code_cells(self.notebook)]
 
     def has_tag(self, tag: str) -> bool:
         return any(tag in tags(cell) for cell in self.notebook.cells)

@@ -1,5 +1,6 @@
 """Copies for other people: the book's sources, and notebooks for students. Neither overwrites."""
 
+import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,6 +10,8 @@ from netrecon.errors import InputError
 
 #: What ``netrecon init`` copies. The wheel ships the same list; see pyproject.toml.
 BOOK_SOURCES = ("_config.yml", "_toc.yml", "LICENSE", "CITATION.cff", "book", "notebooks", "data")
+#: How many of the files that are in the way an error names.
+NAMED = 3
 _GENERATED = {".ipynb", ".pyc"}
 _MAKEFILE = """\
 # make book, make book PROFILE=quick, make pdf, make lab; ARGS="..." passes options on.
@@ -49,18 +52,24 @@ def init(folder: Path) -> int:
 
 def refuse_existing(paths: Iterable[Path]) -> None:
     """Raise :class:`InputError` if a file could not be written without replacing something."""
-    taken: dict[Path, None] = {}
-    for path in paths:
-        blocked = [
-            up for up in path.parents if (up.exists() or up.is_symlink()) and not up.is_dir()
-        ]
-        taken.update(dict.fromkeys([path] if path.exists() or path.is_symlink() else blocked))
-    if taken:
-        more = f" and {len(taken) - 3} more" if len(taken) > 3 else ""
+    obstacles = list(dict.fromkeys(str(found) for found in map(_obstacle, paths) if found))
+    if obstacles:
+        names = ", ".join(obstacles[:NAMED])
+        if len(obstacles) > NAMED:
+            names += f" and {len(obstacles) - NAMED} more"
         raise InputError(
-            f"Nothing was written, since it would overwrite {', '.join(map(str, list(taken)[:3]))}"
-            f"{more}. Choose another folder."
+            f"Nothing was written, since it would overwrite {names}. Choose another folder."
         )
+
+
+def _obstacle(path: Path) -> Path | None:
+    """Return what lies at a path, or a file that lies where one of its folders must be."""
+    if os.path.lexists(path):
+        return path
+    for folder in path.parents:
+        if os.path.lexists(folder) and not folder.is_dir():
+            return folder
+    return None
 
 
 def write_new(files: Mapping[Path, bytes]) -> None:

@@ -26,6 +26,11 @@ from netrecon.book.provenance import circumstances
 from netrecon.book.runs import DEPENDS, ChapterRun
 from netrecon.errors import InputError
 
+#: How long a kernel may take to start, on a machine that is busy.
+START_SECONDS = 300
+#: How much of a cell a failure shows.
+QUOTED_LINES = 12
+
 
 class Runner:
     """Runs chapters in the folder ``root``, from any number of threads.
@@ -34,7 +39,9 @@ class Runner:
     """
 
     def __init__(self, root: Path, failed: Path | None) -> None:
-        self.root, self.failed, self.facts = root, failed, circumstances(root)
+        self.root = root
+        self.failed = failed
+        self.facts = circumstances(root)
         inputs.package_version()  # As it is now, whatever is edited while the chapters run.
         self._kernels: list[KernelManager] = []
         self._stopped = False
@@ -130,7 +137,7 @@ def _execute(
                 km=kernel,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                start_timeout=300,
+                start_timeout=START_SECONDS,
                 on_cell_start=lambda cell, cell_index: started.append(cell),
             )
         except papermill.PapermillExecutionError:
@@ -149,7 +156,9 @@ def _execute(
                 failed.mkdir(parents=True, exist_ok=True)
                 nbformat.write(notebook, failed / f"{chapter.name}.ipynb")
                 message += f"\n\nThe notebook is saved as {failed / chapter.name}.ipynb."
-            raise (InputError if fault.startswith("InputError") else BuildError)(message)
+            if fault.startswith("InputError"):
+                raise InputError(message)
+            raise BuildError(message)
     return notebook
 
 
@@ -161,7 +170,7 @@ def _own(cells: list[NotebookNode]) -> list[NotebookNode]:
 
 def _failure(chapter: Chapter, number: int, cause: str) -> str:
     lines = chapter.notebook.cells[number - 1].source.splitlines()
-    code = "\n".join(f"    {line}" for line in lines[:12])
+    code = "\n".join(f"    {line}" for line in lines[:QUOTED_LINES])
     return f"Chapter {chapter.name} failed in cell {number}:\n\n{code}\n\n{cause}"
 
 

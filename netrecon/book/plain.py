@@ -31,12 +31,17 @@ def without_solutions(cells: Iterable[NotebookNode]) -> Iterator[NotebookNode]:
             if not hidden:
                 yield cell
             continue
-        parts, position = [], 0
+        kept = []
+        position = 0
         for match in _SOLUTION.finditer(cell.source):
-            parts += [cell.source[position : match.start()]] * (not hidden)
-            hidden = {"solution-start": True, "solution-end": False}.get(match["name"], hidden)
+            if not hidden:
+                kept.append(cell.source[position : match.start()])
+            if match["name"] != "solution":
+                hidden = match["name"] == "solution-start"
             position = match.end()
-        cell.source = "".join(parts + [cell.source[position:]] * (not hidden))
+        if not hidden:
+            kept.append(cell.source[position:])
+        cell.source = "".join(kept)
         if cell.source.strip():
             yield cell
 
@@ -56,8 +61,13 @@ def without_directives(text: str) -> str:
             return f"![]({argument})\n\n{body}"
         if name.endswith("-end"):
             return ""
-        title = {"admonition": f"**{argument}**", "solution": "**Solution**"}.get(name)
-        return quoted(f"{title or f'**{name.capitalize()}** {argument}'}\n\n{body}")
+        if name == "admonition":
+            title = f"**{argument}**"
+        elif name == "solution":
+            title = "**Solution**"
+        else:
+            title = f"**{name.capitalize()}** {argument}"
+        return quoted(f"{title}\n\n{body}")
 
     return re.sub(r"(?m)^\([\w:-]+\)=\n", "", _DIRECTIVE.sub(plain, text))
 

@@ -132,7 +132,10 @@ class Prose(ABC):
             raise BuildError(f"a chapter can use only its own values, and not {reference}.")
         if owner not in self.book.chapters and not self.book.has_source(owner):
             raise BuildError(f"{reference} does not start with the name of a chapter.")
-        (self.used if owner in self.runs else self.missing).add(owner)
+        if owner in self.runs:
+            self.used.add(owner)
+        else:
+            self.missing.add(owner)
         return self.runs.get(owner), key
 
     @abstractmethod

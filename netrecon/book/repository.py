@@ -47,7 +47,7 @@ def commit(root: Path) -> str | None:
         edited = _git(root, "status", "--porcelain", "--untracked-files=no")
         return head + (" with uncommitted changes" if edited else "")
     installed = _installed_from().get("vcs_info", {}).get("commit_id")
-    return installed and f"{installed} (of the installed package)"
+    return f"{installed} (of the installed package)" if installed else None
 
 
 def web_address(url: str) -> str | None:
@@ -59,7 +59,10 @@ def web_address(url: str) -> str | None:
     'https://example.org/owner/book'
     """
     match = _ADDRESS.fullmatch(url.strip())
-    return match and f"https://{match['web'] or match['ssh'] or match['scp']}/{match['path']}"
+    if match is None:
+        return None
+    host = match["web"] or match["ssh"] or match["scp"]
+    return f"https://{host}/{match['path']}"
 
 
 def find_repository(root: Path, given: str | None) -> str | None:

@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from netrecon.book.contents import BuildError, Chapter
+from netrecon.book.contents import BuildError, Chapter, code_cells
 from netrecon.book.page import RECORD
 
 #: The layout of a kept run and of the list of results. Later versions may only add keys.
@@ -58,8 +58,9 @@ class ChapterRun:
         found = record(output)
         if found.get("kind") == "glue":
             for key, (kind, text) in found["values"].items():
-                if str(self.values.setdefault(key, _TYPES[kind](text))) != text:
+                if key in self.values and str(self.values[key]) != text:
                     raise BuildError(f"{where}: {key} is glued twice, with different values.")
+                self.values[key] = _TYPES[kind](text)
         elif found.get("kind") in ("figure", "table"):
             if found["name"] in self.exhibits:
                 raise BuildError(f"{where}: two figures or tables are named {found['name']}.")
@@ -78,11 +79,9 @@ class ChapterRun:
         """Return the chapter as it now reads, with these outputs. Its code must be the same."""
         notebook = copy.deepcopy(chapter.notebook)
         notebook.metadata = self.notebook.metadata
-        new, old = (
-            [x for x in y.cells if x.cell_type == "code"] for y in (notebook, self.notebook)
-        )
-        for cell, done in zip(new, old, strict=True):
-            cell.outputs, cell.execution_count = done.outputs, done.execution_count
+        for cell, done in zip(code_cells(notebook), code_cells(self.notebook), strict=True):
+            cell.outputs = done.outputs
+            cell.execution_count = done.execution_count
         return ChapterRun(self.name, notebook)
 
     @property
@@ -93,8 +92,10 @@ class ChapterRun:
     @property
     def changes(self) -> dict[str, Any]:
         """The values that it was given: the profile, and the parameters that were changed."""
-        given = ["profile"] * (self.profile is not None) + self.facts["overridden"]
-        return {key: self.facts["parameters"][key] for key in given}
+        changes = {key: self.facts["parameters"][key] for key in self.facts["overridden"]}
+        if self.profile is not None:
+            changes["profile"] = self.profile
+        return changes
 
     @property
     def overrides(self) -> list[str]:

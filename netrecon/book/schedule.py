@@ -11,11 +11,12 @@ from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
+from typing import Any
 
 import joblib
 
 from netrecon.book import notebooks
-from netrecon.book.contents import Job
+from netrecon.book.contents import Chapter, Job
 from netrecon.book.inputs import fingerprint
 from netrecon.book.runs import ChapterRun
 
@@ -39,23 +40,32 @@ MANY_CHAPTERS = 5
 
 def up_to_date(jobs: list[Job], root: Path, force: Iterable[str] = ()) -> dict[str, ChapterRun]:
     """Return a run of each job, running only the chapters that changed or that are forced."""
-    runs, stale = {}, []
+    runs = {}
+    stale = []
     for chapter, values in jobs:
-        settings = chapter.settings(values)
-        places = root / "_build/runs" / f"{chapter.name}.ipynb", _kept(root, chapter.name, settings)
-        for place in places if chapter.name not in force else ():
-            run = ChapterRun.load(place, chapter.name)
-            if run and run.fingerprint == fingerprint(chapter, settings, run.inputs, root):
-                runs[chapter.name] = run.with_text(chapter)
-                break
+        run = None if chapter.name in force else _current_run(chapter, values, root)
+        if run:
+            runs[chapter.name] = run
         else:
             stale.append((chapter, values))
     if runs:
         say(f"Unchanged, so not run again: {len(runs)} of {len(jobs)} chapters")
-    for run in run_chapters(stale, root, root / "_build" / "failed") if stale else ():
-        notebooks.save(run.notebook, _kept(root, run.name, run.facts["parameters"]))
-        runs[run.name] = run
+    if stale:
+        for run in run_chapters(stale, root, root / "_build" / "failed"):
+            notebooks.save(run.notebook, _kept(root, run.name, run.facts["parameters"]))
+            runs[run.name] = run
     return {chapter.name: runs[chapter.name] for chapter, _ in jobs}
+
+
+def _current_run(chapter: Chapter, values: dict[str, Any], root: Path) -> ChapterRun | None:
+    """Return an earlier run that running the chapter again would only repeat, if there is one."""
+    settings = chapter.settings(values)
+    published = root / "_build" / "runs" / f"{chapter.name}.ipynb"
+    for place in (published, _kept(root, chapter.name, settings)):
+        run = ChapterRun.load(place, chapter.name)
+        if run and run.fingerprint == fingerprint(chapter, settings, run.inputs, root):
+            return run.with_text(chapter)
+    return None
 
 
 def _kept(root: Path, name: str, settings: dict[str, object]) -> Path:
@@ -70,8 +80,12 @@ def plan(jobs: list[Job], cores: int) -> list[list[list[Job]]]:
     others: list[Job] = []
     timed: list[Job] = []
     for chapter, values in jobs:
-        queue = studies if "workers" in chapter.defaults else others
-        (timed if chapter.has_tag("timed") else queue).append((chapter, values))
+        if chapter.has_tag("timed"):
+            timed.append((chapter, values))
+        elif "workers" in chapter.defaults:
+            studies.append((chapter, values))
+        else:
+            others.append((chapter, values))
     return [[studies, others], [timed]]
 
 
@@ -81,7 +95,9 @@ def run_chapters(
     """Yield each chapter's run as it ends. The first failure, or Ctrl-C, stops them all."""
     from netrecon.book.execute import Runner
 
-    runner, count, chapters = Runner(root, failed), 0, {x.name: x for x, _ in jobs}
+    runner = Runner(root, failed)
+    chapters = {chapter.name: chapter for chapter, _ in jobs}
+    count = 0
     ended: SimpleQueue[ChapterRun | BaseException] = SimpleQueue()
 
     def work(*queues: deque[Job]) -> None:
@@ -94,7 +110,8 @@ def run_chapters(
                 try:
                     ended.put(runner.run(*job))
                 except BaseException as error:
-                    return ended.put(error)
+                    ended.put(error)
+                    return
 
     for stage in plan(jobs, joblib.cpu_count()):
         if len(stage) > 1:

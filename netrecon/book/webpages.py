@@ -153,7 +153,8 @@ def _chapter_cells(run: ChapterRun, prose: WebProse) -> Iterator[NotebookNode]:
                 continue
             text = prose.render(cell.source, f"Chapter {run.name}, cell {number}")
             text = _MARK.sub(r"\1", text) if solution or "exercise" in tags(cell) else text
-            if not titled and (titled := bool(re.search(r"(?m)^# ", text))):
+            if not titled and re.search(r"(?m)^# ", text):
+                titled = True
                 text = _with_notice(text, [run])
             if "exercise" in tags(cell):
                 exercises += 1

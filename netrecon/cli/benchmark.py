@@ -1,10 +1,12 @@
 """The ``benchmark`` command."""
 
 import argparse
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from netrecon.benchmarks import SECTIONS
+from netrecon._support.markup import markdown_lines
+from netrecon.benchmarks import SECTIONS, Measure
 from netrecon.errors import InputError
 
 
@@ -26,11 +28,16 @@ def run(args: argparse.Namespace) -> int:
     """Print a Markdown table, and fail if a target is missed."""
     if unknown := [name for name in args.sections if name not in SECTIONS]:
         raise InputError(f"There is no section {unknown[0]}. Choose from: {', '.join(SECTIONS)}.")
-    print("| Measure | Result | Target | Met |\n|---|---|---|---|", flush=True)
-    missed = False
-    for name in args.sections or list(SECTIONS)[:-1]:
-        module, function = SECTIONS[name].split(".")
-        for measure in getattr(import_module(f"netrecon.benchmarks.{module}"), function)():
-            print(measure.row(), flush=True)
-            missed |= not measure.met
-    return int(missed)
+    measures: list[Measure] = []
+
+    def rows() -> Iterator[list[str]]:
+        for name in args.sections or list(SECTIONS)[:-1]:
+            module, function = SECTIONS[name].split(".")
+            section = getattr(import_module(f"netrecon.benchmarks.{module}"), function)
+            for measure in section():
+                measures.append(measure)
+                yield measure.cells()
+
+    for line in markdown_lines(["Measure", "Result", "Target", "Met"], rows()):
+        print(line, flush=True)
+    return 0 if all(measure.met for measure in measures) else 1

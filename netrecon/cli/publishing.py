@@ -179,11 +179,11 @@ def run_check(args: argparse.Namespace) -> int:
     from netrecon.book.check import Site, compare_sites
 
     rebuilt = Site(args.rebuilt)
-    findings = list(compare_sites(Site(args.published), rebuilt, args.chapters))
-    counts = Counter(finding.verdict for finding in findings)
+    comparisons = list(compare_sites(Site(args.published), rebuilt, args.chapters))
+    counts = Counter(comparison.verdict for comparison in comparisons)
     if not counts["same"] and not counts["DIFFERS"]:
         raise InputError("The published site has no tables to compare.")
-    for finding in findings:
-        print(f"{finding.verdict:8} {finding.subject}  {finding.detail}".rstrip())
+    for comparison in comparisons:
+        print(f"{comparison.verdict:8} {comparison.subject}  {comparison.detail}".rstrip())
     print(f"{counts['same']} the same, {counts['DIFFERS']} different, {counts['skipped']} skipped.")
     return 1 if counts["DIFFERS"] else 0

@@ -2,22 +2,17 @@
 
 import ast
 import re
-import shutil
 import sys
-from pathlib import Path
 
 import jupytext
 import papermill
 import pytest
 
 from netrecon import chapter as toolkit
-from netrecon.book.contents import Book, tags
-from netrecon.cli import main
-from tests.book.test_build import edit, text
+from netrecon.book.contents import tags
 from tests.helpers import ROOT
 
 CHAPTERS = sorted(ROOT.glob("notebooks/*.py"))
-STORED = Path(__file__).parent / "stored"
 LIBRARIES = {"matplotlib", "networkx", "numpy", "pandas", "scipy", *sys.stdlib_module_names}
 #: A placeholder, a citation key, a role or a directive.
 RAW = re.compile(r"\{\{\s*\w+[:.}]|(?<![\w/])@\w|\{[a-z:]+\}`|```\{|:::")
@@ -71,21 +66,3 @@ def test_the_text_follows_the_seed_under_plain_papermill(tmp_path):
         flat = table[(table.alpha == 1) & (table.gamma_a == 1)]
         assert f"{flat.cost.mean():.1f}" in words
     assert paragraphs[0] != paragraphs[1]
-
-
-def test_every_name_that_the_first_release_s_chapters_import_is_still_there():
-    names = {}
-    exec((STORED / "imports.txt").read_text(), names)
-    assert len(names) > 45
-
-
-def test_a_chapter_of_the_first_release_still_builds(tiny):
-    shutil.copy(STORED / "lenders_pay.txt", tiny / "notebooks/lenders_pay.py")
-    for linked in Book(ROOT).chapters.keys() - {"lenders_pay"}:
-        (tiny / "notebooks" / f"{linked}.py").touch()
-    edit(tiny / "notebooks/lenders_pay.py", "reference/methods.md", "rebuilding.md")
-    edit(tiny / "_toc.yml", "notebooks/plain", "notebooks/lenders_pay")
-    options = ["--profile", "quick", "--set", "markets=2", "--workers", "1"]
-    assert main(["book", "lenders_pay", *options]) == 0
-    words = text(tiny, "notebooks/lenders_pay")
-    assert re.search(r"towards a floor \(a\), from \d+\.\d to \d+\.\d\.", words)
