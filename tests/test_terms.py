@@ -13,7 +13,7 @@ import netrecon as nr
 from netrecon.cli import main
 from netrecon.files import pairs
 from netrecon.methods import METHODS
-from netrecon.methods.run import KINDS, Outcome, Run
+from netrecon.methods.run import TERM_NAMES, Outcome, Run
 from netrecon.reconstruction import to_result
 from netrecon.terms import MOST_BANKS, Terms
 from tests.helpers import REAL, ROOT, needs_real_data
@@ -172,7 +172,7 @@ ONE_OF_EACH = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", TERM_NAMES)
 def test_each_method_honours_a_term_or_names_one_that_does(kind):
     section = PAGE.split("## Which method takes which")[1]
     able = re.findall("`(.+?)`", re.search(rf"^\| `{kind}`.*?\|(.+)", section, re.MULTILINE)[1])

@@ -88,10 +88,10 @@ def _plain_model(market: Market, given: Terms) -> float:
     solver.silent()
     solver.setOptionValue("time_limit", SOLVER_SECONDS)
     loans: list[list[highspy.highs_var]] = [[] for _ in pairs.left]
-    for i, j in np.argwhere(pairs.room):
+    for i, j in np.argwhere(pairs.capacity):
         loan = solver.addVariable(obj=pairs.rate[i, j] * float(pairs.market.unit))
         link = solver.addBinary(obj=1 + pairs.link_cost[i, j])
-        solver.addConstr(loan <= int(pairs.room[i, j]) * link)
+        solver.addConstr(loan <= int(pairs.capacity[i, j]) * link)
         loans[i].append(loan)
         loans[len(market) + j].append(loan)
     for own, total in zip(loans, pairs.left.tolist(), strict=True):

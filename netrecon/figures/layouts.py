@@ -87,18 +87,18 @@ def _space_evenly(directions: np.ndarray) -> np.ndarray:
 
 
 def _push_apart(points: np.ndarray) -> np.ndarray:
-    """Give the hubs room, and keep them well inside the ring."""
-    room = min(0.4, 1.1 / np.sqrt(len(points) + 1))
+    """Move the hubs apart, and keep them well inside the ring."""
+    spacing = min(0.4, 1.1 / np.sqrt(len(points) + 1))
     for _ in range(40):
         apart = points[:, None] - points
-        overlap = np.maximum(room - np.abs(apart), 0) * apart / np.maximum(np.abs(apart), 1e-9)
+        overlap = np.maximum(spacing - np.abs(apart), 0) * apart / np.maximum(np.abs(apart), 1e-9)
         points = points + overlap.sum(axis=1) / 4
         points /= np.maximum(np.abs(points) / 0.65, 1)
     return points
 
 
 def _distances(network: Network) -> np.ndarray:
-    """Return path lengths. Links of hubs count as longer, which gives their neighbours room."""
+    """Return path lengths. Links of hubs count as longer, which spreads their neighbours out."""
     ends, degrees = (network.lenders, network.borrowers), network.out_degrees + network.in_degrees
     lengths = (degrees[ends[0]] + degrees[ends[1]]) ** 0.35
     graph = csr_array((lengths, np.array(ends, np.int32)), (len(network),) * 2)

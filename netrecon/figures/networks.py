@@ -188,10 +188,10 @@ def _bow(start: np.ndarray, end: np.ndarray, inner: np.ndarray, radii: np.ndarra
     """Return where to bend links across the ring: inwards, and round the banks inside it."""
     sideways = np.array([0, 0.2, -0.2, 0.4, -0.4, 0.6, -0.6, 0.8, -0.8])[:, None]
     bends = 0.31 * (start + end) + sideways * 0.5j * (end - start)
-    curves, room = _curve(start, bends, end), np.full(bends.shape, 0.06)
+    curves, clearance = _curve(start, bends, end), np.full(bends.shape, 0.06)
     for point, radius in zip(inner, radii, strict=True):
-        room = np.minimum(room, np.abs(curves - point).min(axis=0) - radius)
-    return bends[room.argmax(axis=0), np.arange(len(start))]
+        clearance = np.minimum(clearance, np.abs(curves - point).min(axis=0) - radius)
+    return bends[clearance.argmax(axis=0), np.arange(len(start))]
 
 
 def draw_adjacency(

@@ -57,10 +57,10 @@ def pair_terms(
     known[loans[:2]] = np.minimum(_to_units(market, loans.values, None), upper[loans[:2]])
     upper[loans[:2]] *= loans.values != 0
     left = _left(market, loans, known, notices)
-    room = np.minimum(upper, np.minimum.outer(left[:n], left[n:]))
-    room[loans[:2]] = 0
-    np.fill_diagonal(room, 0)
-    flow = _feasible_flow(market, left, room, bool(known.any()))
+    capacity = np.minimum(upper, np.minimum.outer(left[:n], left[n:]))
+    capacity[loans[:2]] = 0
+    np.fill_diagonal(capacity, 0)
+    flow = _feasible_flow(market, left, capacity, bool(known.any()))
 
     prices = {name: np.broadcast_to(0.0, (n, n)) for name in ("link_cost", "rate")}
     for name in prices.keys() & cells.keys():
@@ -75,7 +75,7 @@ def pair_terms(
         known=known,
         left=left,
         upper=upper,
-        room=room,
+        capacity=capacity,
         flow=flow,
         link_cost=prices["link_cost"],
         rate=prices["rate"],
@@ -158,12 +158,12 @@ def _left(market: Market, loans: Cells, known: np.ndarray, notices: list[str]) -
 
 
 def _feasible_flow(
-    market: Market, left: np.ndarray, room: np.ndarray, some_known: bool
+    market: Market, left: np.ndarray, capacity: np.ndarray, some_known: bool
 ) -> np.ndarray:
     """Return a flow that places ``left``. What it cannot place, if noise, is taken off ``left``."""
     n = len(market)
     placement = Placement(np.zeros((n, n), dtype=np.int64), left.copy())
-    reroute(placement, room > 0, np.random.default_rng(0), room)
+    reroute(placement, capacity > 0, np.random.default_rng(0), capacity)
     if (short := int(placement.left[:n].sum())) <= _noise(market):
         left -= placement.left
         return placement.flow
@@ -171,8 +171,8 @@ def _feasible_flow(
     beside = " beside the known loans" * some_known
     turned = Placement(placement.flow.T.copy(), np.roll(placement.left, n))
     for verb, state, most, due in (
-        ("lend", placement, room, left[:n]),
-        ("borrow", turned, room.T.copy(), left[n:]),
+        ("lend", placement, capacity, left[:n]),
+        ("borrow", turned, capacity.T.copy(), left[n:]),
     ):
         stuck = np.flatnonzero(reachable(state, most)[:n])
         lacking = {i: lack for i in stuck if (lack := int(due[i]) - sum(most[i].tolist())) > 0}

@@ -17,8 +17,8 @@ def every_matrix(assets, liabilities):
     """Return every table of whole numbers with these totals and an empty diagonal."""
     tables = np.zeros((1, 0, len(assets)), np.int8)
     for bank, total in enumerate(assets):
-        room = [0 if k == bank else min(x, total) for k, x in enumerate(liabilities)]
-        rows = np.array([x for x in np.ndindex(*np.add(room, 1)) if sum(x) == total], np.int8)
+        capacity = [0 if k == bank else min(x, total) for k, x in enumerate(liabilities)]
+        rows = np.array([x for x in np.ndindex(*np.add(capacity, 1)) if sum(x) == total], np.int8)
         i, j = np.nonzero((tables.sum(axis=1)[:, None] + rows <= liabilities).all(axis=2))
         tables = np.concatenate((tables[i], rows[j, None]), axis=1)
     return tables

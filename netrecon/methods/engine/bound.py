@@ -4,7 +4,7 @@ Two arguments give a bound each, and the larger is used.
 
 Counting   A network has at least (nodes - balanced groups) links, and some banks cannot do with
            one link. Costs are concave, so they are least if one bank takes all other links.
-Hosting    A bank with one link needs a partner with room for it; see :mod:`.hosting`.
+Hosting    A bank with one link needs a partner large enough to hold it; see :mod:`.hosting`.
 """
 
 from collections import Counter

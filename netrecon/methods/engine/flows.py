@@ -40,36 +40,38 @@ def reroute(
     placement: Placement,
     allowed: np.ndarray,
     rng: np.random.Generator,
-    room: np.ndarray = _NO_LIMITS,
+    capacity: np.ndarray = _NO_LIMITS,
 ) -> bool:
     """Place as much as the ``allowed`` pairs can carry. Return whether nothing is left.
 
-    ``room`` is the most that each pair may carry, shape (N, N).
+    ``capacity`` is the most that each pair may carry, shape (N, N).
     """
     banks = rng.permutation(len(allowed))
     while placement.left.any():
-        level = _levels(placement, allowed, room)
-        if not _push_along_levels(placement, allowed, room, level, banks):
+        level = _levels(placement, allowed, capacity)
+        if not _push_along_levels(placement, allowed, capacity, level, banks):
             return False
     return True
 
 
-def reachable(placement: Placement, room: np.ndarray) -> np.ndarray:
+def reachable(placement: Placement, capacity: np.ndarray) -> np.ndarray:
     """Return the nodes to which what is left could be moved: one side of a minimum cut."""
-    return _levels(placement, room > 0, room) != UNREACHED
+    return _levels(placement, capacity > 0, capacity) != UNREACHED
 
 
 @compiled
-def _is_open(flow: np.ndarray, allowed: np.ndarray, room: np.ndarray, node: int, bank: int) -> bool:
+def _is_open(
+    flow: np.ndarray, allowed: np.ndarray, capacity: np.ndarray, node: int, bank: int
+) -> bool:
     """A lender can lend more to any allowed bank; a borrower can give back what it has got."""
     n = len(flow)
     if node >= n:
         return flow[bank, node - n] > 0
-    return allowed[node, bank] and (len(room) == 0 or flow[node, bank] < room[node, bank])
+    return allowed[node, bank] and (len(capacity) == 0 or flow[node, bank] < capacity[node, bank])
 
 
 @compiled
-def _levels(placement: Placement, allowed: np.ndarray, room: np.ndarray) -> np.ndarray:
+def _levels(placement: Placement, allowed: np.ndarray, capacity: np.ndarray) -> np.ndarray:
     """Return each node's distance from the lenders that have something left."""
     flow, left = placement
     n = len(flow)
@@ -84,7 +86,7 @@ def _levels(placement: Placement, allowed: np.ndarray, room: np.ndarray) -> np.n
         head += 1
         for bank in range(n):
             other = n + bank if node < n else bank
-            if level[other] == UNREACHED and _is_open(flow, allowed, room, node, bank):
+            if level[other] == UNREACHED and _is_open(flow, allowed, capacity, node, bank):
                 level[other], queue[tail] = level[node] + 1, other
                 tail += 1
     return level
@@ -94,7 +96,7 @@ def _levels(placement: Placement, allowed: np.ndarray, room: np.ndarray) -> np.n
 def _push_along_levels(
     placement: Placement,
     allowed: np.ndarray,
-    room: np.ndarray,
+    capacity: np.ndarray,
     level: np.ndarray,
     banks: np.ndarray,
 ) -> bool:
@@ -108,7 +110,7 @@ def _push_along_levels(
         while left[lender] and depth >= 0:
             node = path[depth]
             if node >= n and left[node]:
-                _push(placement, room, path[: depth + 1])
+                _push(placement, capacity, path[: depth + 1])
                 pushed, depth = True, 0
             elif tried[node] == n:  # A dead end.
                 level[node] = UNREACHED
@@ -116,7 +118,7 @@ def _push_along_levels(
             else:
                 bank = banks[tried[node]]
                 other = n + bank if node < n else bank
-                if level[other] == depth + 1 and _is_open(flow, allowed, room, node, bank):
+                if level[other] == depth + 1 and _is_open(flow, allowed, capacity, node, bank):
                     depth += 1
                     path[depth] = other
                 else:
@@ -125,15 +127,15 @@ def _push_along_levels(
 
 
 @compiled
-def _push(placement: Placement, room: np.ndarray, path: np.ndarray) -> None:
+def _push(placement: Placement, capacity: np.ndarray, path: np.ndarray) -> None:
     """Send all that fits along lender, borrower, lender, ..., borrower."""
     flow, left = placement
     n = len(flow)
     amount = min(left[path[0]], left[path[-1]])
     for k in range(2, len(path), 2):
         amount = min(amount, flow[path[k], path[k - 1] - n])
-    for k in range(0, len(path) if len(room) else 0, 2):
-        amount = min(amount, room[path[k], path[k + 1] - n] - flow[path[k], path[k + 1] - n])
+    for k in range(0, len(path) if len(capacity) else 0, 2):
+        amount = min(amount, capacity[path[k], path[k + 1] - n] - flow[path[k], path[k + 1] - n])
     for k in range(0, len(path), 2):
         flow[path[k], path[k + 1] - n] += amount
         if k:

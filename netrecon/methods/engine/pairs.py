@@ -24,8 +24,8 @@ class PairTerms:
     known: np.ndarray  #: the known loans, and 0 elsewhere
     left: np.ndarray  #: what each lender, then each borrower, has beside them; shape (2 N,)
     upper: np.ndarray  #: each pair's limit, or UNLIMITED
-    room: np.ndarray  #: the most that a free pair can carry, and 0 for the others
-    flow: np.ndarray  #: one way to place ``left`` within ``room``
+    capacity: np.ndarray  #: the most that a free pair can carry, and 0 for the others
+    flow: np.ndarray  #: one way to place ``left`` within ``capacity``
     link_cost: np.ndarray
     rate: np.ndarray
     previous: Network | None = None  #: on the market's banks
@@ -40,7 +40,7 @@ class PairTerms:
     @cached_property
     def _new(self) -> np.ndarray:
         """Which pairs last period's network lacks."""
-        new = np.ones(self.room.shape, dtype=bool)
+        new = np.ones(self.capacity.shape, dtype=bool)
         if self.previous is not None:
             new[self.previous.lenders, self.previous.borrowers] = False
         return new
@@ -56,7 +56,7 @@ class PairTerms:
 
     def usable(self) -> np.ndarray:
         """Return the free pairs that carry something in some network."""
-        return (self.flow > 0) | movable(self.flow < self.room, self.flow > 0)
+        return (self.flow > 0) | movable(self.flow < self.capacity, self.flow > 0)
 
     def costs_of(self, network: Network) -> dict[str, float]:
         """Return the parts of a network's cost that the terms add."""

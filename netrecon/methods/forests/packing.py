@@ -29,11 +29,11 @@ def pack(nodes: Nodes, members: np.ndarray, is_hub: np.ndarray) -> list[Link]:
         """Give ``v`` one more link, and return what it has left."""
         other = v < nodes.lenders
         pool, k = _choose(gaps[other], items[other], amount, twin[v])
-        room, u = pool.pop(k)
-        flow = amount if amount < room else room
+        capacity, u = pool.pop(k)
+        flow = amount if amount < capacity else capacity
         links.append([v, u, flow] if other else [u, v, flow])
-        if room > flow:
-            insort(pool, (room - flow, u))
+        if capacity > flow:
+            insort(pool, (capacity - flow, u))
         return amount - flow
 
     while items[0] or items[1]:

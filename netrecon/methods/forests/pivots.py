@@ -228,11 +228,11 @@ def swap(forest: Forest, tables: np.ndarray, x: int, y: int, allowed: float) -> 
     if top in (x, y):
         return 0.0
     extra = tree[y].flow - tree[x].flow  # What u gains from its new child, and w loses.
-    room = min(bottleneck(tree, u, top, extra > 0), bottleneck(tree, w, top, extra < 0))
-    if abs(extra) > room:
+    slack = min(bottleneck(tree, u, top, extra > 0), bottleneck(tree, w, top, extra < 0))
+    if abs(extra) > slack:
         return 0.0
     change = 0.0
-    if abs(extra) == room:
+    if abs(extra) == slack:
         count = list_emptied(forest, w, top, -extra, list_emptied(forest, u, top, extra, 0))
         change = bump_emptied(forest, tables, count, -1)
     push_flow(tree, u, top, extra)

@@ -1,6 +1,6 @@
 """A bound on the banks' own costs under terms, from counting links.
 
-A node needs as many links as it takes of its largest rooms to hold its total, and can have no
+A node needs as many links as it takes of its largest capacities to hold its total, and can have no
 more than it has free pairs. Both sides have the same number of links, so a side whose nodes need
 fewer must take the rest. Costs are concave, so that is cheapest when few nodes take them.
 """
@@ -13,15 +13,17 @@ from netrecon.methods.limited.problem import Problem
 def fewest_links(problem: Problem) -> np.ndarray:
     """Return the least number of free links that each node can have."""
     counts = []
-    for room, left in zip((problem.room, problem.room.T), np.split(problem.left, 2), strict=True):
-        held = np.cumsum(np.sort(room, axis=1)[:, ::-1], axis=1)
+    for capacity, left in zip(
+        (problem.capacity, problem.capacity.T), np.split(problem.left, 2), strict=True
+    ):
+        held = np.cumsum(np.sort(capacity, axis=1)[:, ::-1], axis=1)
         counts.append((held < left[:, None]).sum(axis=1) + (left > 0))
     return np.concatenate(counts)
 
 
 def counting_bound(problem: Problem, fewest: np.ndarray, groups: int) -> float:
     """Bound F, given that the nodes form at most ``groups`` balanced groups."""
-    free, floors = problem.room > 0, fewest.reshape(2, -1)
+    free, floors = problem.capacity > 0, fewest.reshape(2, -1)
     links = max(np.count_nonzero(problem.left) - groups, *floors.sum(axis=1))
     bound = problem.own_costs(problem.base + fewest)
     for side, (table, base) in enumerate(

@@ -16,14 +16,14 @@ from netrecon.methods.engine.pairs import PairTerms
 class Problem(NamedTuple):
     left: np.ndarray  #: the units that each node has to place
     base: np.ndarray  #: each node's number of known loans
-    room: np.ndarray  #: the most units that a pair can carry, shape (N, N)
+    capacity: np.ndarray  #: the most units that a pair can carry, shape (N, N)
     fixed: np.ndarray  #: what a link costs beside its ends' own costs, likewise
     rate: np.ndarray  #: what a unit costs, likewise
     tables: np.ndarray  #: :meth:`netrecon.LinkCosts.tables`
     sunk: float  #: the fixed costs and rates of the known loans
 
     def cells(self, links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return links[:, 0], links[:, 1] - len(self.room)
+        return links[:, 0], links[:, 1] - len(self.capacity)
 
     def degrees(self, links: np.ndarray) -> np.ndarray:
         return self.base + np.bincount(links[:, :2].ravel(), minlength=len(self.left))
@@ -47,12 +47,14 @@ class Problem(NamedTuple):
 
 
 def problem_of(terms: PairTerms, costs: LinkCosts) -> Problem:
-    known, free = terms.known > 0, terms.room > 0
+    known, free = terms.known > 0, terms.capacity > 0
     fixed, rate = terms.fixed(), terms.rate * float(terms.market.unit)
     sunk = float(fixed[known].sum() + rate[known] @ terms.known[known])
     base = np.concatenate((known.sum(axis=1), known.sum(axis=0)))
     fixed, rate = np.ascontiguousarray(fixed * free), np.ascontiguousarray(rate * free)
-    return Problem(terms.left, base, terms.room, fixed, rate, costs.tables(len(known) + 4), sunk)
+    return Problem(
+        terms.left, base, terms.capacity, fixed, rate, costs.tables(len(known) + 4), sunk
+    )
 
 
 def links_of(flow: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ from netrecon.methods.run import SEARCH_TERMS, Outcome, Run, honours
 
 #: How far the solver's bound may be from the truth, as a share of the cost.
 SOLVER_TOLERANCE = 1e-8
-#: The solver is trusted only if no bank's total is more than this many times a loan's room.
+#: The solver is trusted only if no bank's total is more than this many times a loan's capacity.
 WIDEST = 10**6
 #: How many near misses are ruled out before the proof is given up.
 ATTEMPTS = 20
@@ -61,23 +61,23 @@ def _without_limits(search: TermsSearch) -> None:
     problem, nodes = search.problem, search.problem.without_limits()
     side, active = sides(nodes), np.flatnonzero(problem.left)
     degrees = problem.base[active, None] + np.arange(len(active) + 1)
-    tables = problem.tables[side[:, None], np.minimum(degrees, len(problem.room))]
+    tables = problem.tables[side[:, None], np.minimum(degrees, len(problem.capacity))]
     block = np.ix_(nodes.bank[side == 0], nodes.bank[side == 1])
     prices = np.zeros((2, len(active), len(active)))
-    barred = np.where(problem.room[block] > 0, 0, np.inf)
+    barred = np.where(problem.capacity[block] > 0, 0, np.inf)
     prices[:, : nodes.lenders, nodes.lenders :] = problem.fixed[block] + barred, problem.rate[block]
     fixed, rate = prices + prices.transpose(0, 2, 1)
     links = subsets.cheapest_priced(nodes, tables, fixed, rate, search.out_of_time)
     if links is not None:
         links[:, :2] = active[links[:, :2]]
         search.floor = max(search.floor, problem.price(links))
-        if (links[:, 2] <= problem.room[problem.cells(links)]).all():
+        if (links[:, 2] <= problem.capacity[problem.cells(links)]).all():
             search.offer(links)
 
 
 def _branch_and_bound(search: TermsSearch, node_limit: int) -> None:
-    problem, n = search.problem, len(search.problem.room)
-    free = links_of(problem.room)
+    problem, n = search.problem, len(search.problem.capacity)
+    free = links_of(problem.capacity)
     if (problem.left[free[:, :2]] // WIDEST > free[:, 2:]).any():
         return
     cells, banks = problem.cells(free), np.arange(2 * n)

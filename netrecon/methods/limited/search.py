@@ -61,7 +61,7 @@ class TermsSearch(Search):
         self.fewest = fewest_links(self.problem)
         self.priced = self.problem.is_priced()
         self.loose = self.fewest.reshape(2, -1).sum(axis=1).max() <= LOOSE * len(nodes.size)
-        self.choices = np.flatnonzero(self.problem.room).astype(np.int32)
+        self.choices = np.flatnonzero(self.problem.capacity).astype(np.int32)
         self.pair_costs = self.problem.sunk  #: a bound on all fixed costs and rates
         self.starts: list[np.ndarray] = []
         self.own_scale = self.scale
@@ -189,7 +189,7 @@ def _from_simpler_problem(search: TermsSearch, moves: int, restarts: int) -> Ite
         inner = Search(problem.without_limits(), run, search.workers)
         run_inner(inner, forest.strategy, 0.2 if search.priced else 0.6)
         for found in inner.elite[: 1 if search.out_of_time() else None]:
-            flow = _matrix(inner.nodes, found.links, len(problem.room))
+            flow = _matrix(inner.nodes, found.links, len(problem.capacity))
             yield starts.mended(problem, flow, run.rng)
     elif run.costs.alpha == 1 and run.costs.gamma_a < 1 and not search.priced:
         # Lenders at their floors are cheapest at any γ, and at γ = 1 no link is nearly free.
@@ -253,7 +253,7 @@ def warm_up() -> None:
         known=np.zeros_like(flow),
         left=np.ones(4, dtype=np.int64),
         upper=np.full_like(flow, UNLIMITED),
-        room=flow,
+        capacity=flow,
         flow=flow,
         link_cost=no_cost,
         rate=no_cost,

@@ -20,7 +20,7 @@ from netrecon.methods.limited.problem import Problem
 
 NONE = -1
 ARC = np.dtype(
-    [(name, np.int64) for name in ("lender", "borrower", "flow", "room")]
+    [(name, np.int64) for name in ("lender", "borrower", "flow", "capacity")]
     + [("fixed", np.float64), ("rate", np.float64)]
 )
 NODE = np.dtype(
@@ -55,20 +55,20 @@ class Basis(NamedTuple):
 
 def plant(problem: Problem, links: np.ndarray) -> Basis:
     """Hold any solution. The first moves then grow the forest from the links that are not full."""
-    n, count = len(problem.room), len(links)
+    n, count = len(problem.capacity), len(links)
     tree = np.zeros(2 * n, dtype=NODE)
     tree["parent"] = tree["arc"] = NONE
     tree["side"][n:], tree["degree"] = 1, problem.degrees(links)
-    links = links[np.argsort(links[:, 2] == problem.room[problem.cells(links)], kind="stable")]
+    links = links[np.argsort(links[:, 2] == problem.capacity[problem.cells(links)], kind="stable")]
     cells, arcs = problem.cells(links), np.zeros(2 * count + 8 * n, dtype=ARC)
     arcs["lender"][:count], arcs["borrower"][:count], arcs["flow"][:count] = links.T
-    for name in ("room", "fixed", "rate"):
+    for name in ("capacity", "fixed", "rate"):
         arcs[name][:count] = getattr(problem, name)[cells]
     slot = np.full((n, n), NONE, dtype=np.int32)
     slot[cells] = np.arange(count)
     best = np.zeros((len(arcs), 3), dtype=np.int64)
     best[:count] = links
-    loose = int((links[:, 2] < problem.room[cells]).sum())
+    loose = int((links[:, 2] < problem.capacity[cells]).sum())
     counts = np.array([(count, count, 0, loose)], dtype=COUNTS)
     return Basis(problem, tree, arcs, slot, np.zeros(2 * n + 4, dtype=STEP), best, counts)
 
@@ -102,7 +102,11 @@ def open_arc(basis: Basis, lender: int, borrower: int) -> int:
         basis.counts[0].arcs += 1
         arc = basis.arcs[basis.slot[cell]]
         arc.lender, arc.borrower, arc.flow = lender, borrower, 0
-        arc.room, arc.fixed, arc.rate = problem.room[cell], problem.fixed[cell], problem.rate[cell]
+        arc.capacity, arc.fixed, arc.rate = (
+            problem.capacity[cell],
+            problem.fixed[cell],
+            problem.rate[cell],
+        )
     return np.int64(basis.slot[cell])  # type: ignore[return-value]
 
 
@@ -155,7 +159,7 @@ def trace(basis: Basis, v: int, top: int, sign: int, steps: int) -> int:
 def slack(basis: Basis, step: int) -> int:
     """Return how far an arc of the path can move in its direction."""
     arc = basis.arcs[basis.path[step].arc]
-    return arc.room - arc.flow if basis.path[step].sign > 0 else arc.flow
+    return arc.capacity - arc.flow if basis.path[step].sign > 0 else arc.flow
 
 
 @helper
@@ -197,14 +201,14 @@ def hang(tree: np.ndarray, v: int, parent: int, k: int) -> None:
 def pivot(basis: Basis, rng: np.random.Generator, k: int, allowed: float) -> tuple[float, int]:
     """Bring arc ``k`` into the forest. Also return the arc that is left outside it."""
     tree, arc = basis.tree, basis.arcs[k]
-    if arc.room == 0 or child_of(basis, k) != NONE:
+    if arc.capacity == 0 or child_of(basis, k) != NONE:
         return 0.0, k
     a, b = arc.lender, arc.borrower
     top = common_ancestor(basis, a, b)
     if top == NONE:
         hang(tree, a, b, k)
         return 0.0, k
-    sign = 1 if arc.flow == 0 or (arc.flow < arc.room and rng.random() < 0.5) else -1
+    sign = 1 if arc.flow == 0 or (arc.flow < arc.capacity and rng.random() < 0.5) else -1
     middle = trace(basis, a, top, -sign, add_step(basis, 0, k, sign))
     steps = trace(basis, b, top, -sign, middle)
     amount, leaving = UNLIMITED, 0
@@ -227,7 +231,7 @@ def pivot(basis: Basis, rng: np.random.Generator, k: int, allowed: float) -> tup
 def can_move(basis: Basis, k: int, borrower: int) -> bool:
     """Whether link ``k`` is outside the forest, and could go whole to this borrower."""
     cell = basis.arcs[k].lender, borrower - len(basis.slot)
-    fits = basis.slot[cell] == NONE and basis.problem.room[cell] >= basis.arcs[k].flow
+    fits = basis.slot[cell] == NONE and basis.problem.capacity[cell] >= basis.arcs[k].flow
     return fits and child_of(basis, k) == NONE
 
 
@@ -311,7 +315,7 @@ def random_move(
     if kind < 0 or kind >= BUSY:  # One of the cheapest pairs, or any pair.
         rank = int(rng.random() ** 2 * reach) if kind < 0 else pick(rng, len(choices))
         a, b = choices[rank] // n, n + choices[rank] % n
-    elif kind < NEAR:  # A short cycle has more room, and fewer ends that gain a link.
+    elif kind < NEAR:  # A short cycle has more capacity, and fewer ends that gain a link.
         v = pick(rng, 2 * n)
         w = wander(basis.tree, rng, v, 3 if rng.random() < 0.6 else 5)
         if w == NONE:

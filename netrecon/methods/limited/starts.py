@@ -17,32 +17,34 @@ def crowded(problem: Problem, rng: np.random.Generator) -> np.ndarray:
     A few hubs then hold most links, and the large loans are kept for small borrowers.
     """
     usual = _usual_loan(problem)
-    return _fill(problem, problem.room, lambda i, j, left: usual[i], rng)
+    return _fill(problem, problem.capacity, lambda i, j, left: usual[i], rng)
 
 
 def even(problem: Problem, rng: np.random.Generator) -> np.ndarray:
     """Fill them from the lenders that still need the most links."""
     usual = _usual_loan(problem)
-    return _fill(problem, problem.room, lambda i, j, left: -left[i] / usual[i], rng)
+    return _fill(problem, problem.capacity, lambda i, j, left: -left[i] / usual[i], rng)
 
 
 def thrifty(problem: Problem, rng: np.random.Generator) -> np.ndarray:
     """Fill them from the loans that cost least for each unit."""
 
     def unit_cost(i: np.ndarray, j: int, left: np.ndarray) -> np.ndarray:
-        return problem.rate[i, j] + problem.fixed[i, j] / np.clip(left[i], 1, problem.room[i, j])
+        return problem.rate[i, j] + problem.fixed[i, j] / np.clip(
+            left[i], 1, problem.capacity[i, j]
+        )
 
-    return _fill(problem, problem.room, unit_cost, rng)
+    return _fill(problem, problem.capacity, unit_cost, rng)
 
 
 def mended(problem: Problem, flow: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Keep as much as the terms allow of a matrix of units, and reroute the rest."""
-    return _fill(problem, np.clip(flow, 0, problem.room), lambda i, j, left: flow[i, j], rng)
+    return _fill(problem, np.clip(flow, 0, problem.capacity), lambda i, j, left: flow[i, j], rng)
 
 
 def _usual_loan(problem: Problem) -> np.ndarray:
-    """Return each lender's second largest room, as the largest may be the outside bank's."""
-    return np.maximum(np.partition(problem.room, -2, axis=1)[:, -2], 1)
+    """Return each lender's second largest capacity, as the largest may be the outside bank's."""
+    return np.maximum(np.partition(problem.capacity, -2, axis=1)[:, -2], 1)
 
 
 def _fill(
@@ -59,7 +61,10 @@ def _fill(
         flow[lenders[order], j] = loans
         left[lenders[order]] -= loans
         left[n + j] -= loans.sum()
-    placement, room = Placement(flow, left), problem.room.copy()  # The kernels want it writable.
-    if not reroute(placement, flow > 0, rng, room):
-        reroute(placement, room > 0, rng, room)
+    placement, capacity = (
+        Placement(flow, left),
+        problem.capacity.copy(),
+    )  # The kernels want it writable.
+    if not reroute(placement, flow > 0, rng, capacity):
+        reroute(placement, capacity > 0, rng, capacity)
     return links_of(flow)

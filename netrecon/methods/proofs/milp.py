@@ -24,7 +24,7 @@ class Arcs(NamedTuple):
     """The pairs that may be linked, and what terms add to the problem."""
 
     pairs: np.ndarray  #: one row (lender node, borrower node) each
-    room: np.ndarray  #: the most units that each can carry
+    capacity: np.ndarray  #: the most units that each can carry
     fixed: np.ndarray  #: the extra cost of each as a link
     rate: np.ndarray  #: the cost of a unit on each
     base: np.ndarray  #: the links that each node has already
@@ -84,7 +84,7 @@ def model(nodes: Nodes, tables: np.ndarray, arcs: Arcs) -> highspy.Highs:
     count, links = len(nodes.size), len(arcs.pairs)
     ends, column = arcs.pairs.ravel(), np.repeat(np.arange(links), 2)
     touches = sparse.csr_array((np.ones(2 * links), (ends, column)), shape=(count, links))
-    carries = touches * arcs.room / np.maximum(nodes.size, 1)[:, None]
+    carries = touches * arcs.capacity / np.maximum(nodes.size, 1)[:, None]
     owner = np.sort(ends)  # The node of each w, and then which of its links the w stands for.
     steps = np.arange(len(owner))
     ordinal = steps - np.searchsorted(owner, owner)
@@ -102,7 +102,7 @@ def model(nodes: Nodes, tables: np.ndarray, arcs: Arcs) -> highspy.Highs:
     low, high = (np.repeat([float(block[k]) for block in blocks], heights) for k in (1, 2))
     low[:count] = high[:count] = nodes.size > 0
     own = np.diff(tables)[sides(nodes)[owner], arcs.base[owner] + ordinal]
-    cost = np.concatenate((arcs.fixed, arcs.rate * arcs.room, own))
+    cost = np.concatenate((arcs.fixed, arcs.rate * arcs.capacity, own))
     least = np.append(np.zeros(2 * links), ordinal < arcs.fewest[owner])
     binary = np.append(np.arange(links), 2 * links + steps)
 
@@ -119,9 +119,9 @@ def model(nodes: Nodes, tables: np.ndarray, arcs: Arcs) -> highspy.Highs:
 
 def exact_flows(nodes: Nodes, arcs: Arcs, linked: np.ndarray) -> np.ndarray | None:
     """Put the cheapest whole amounts on the linked arcs; None if they cannot carry the totals."""
-    pairs, room = arcs.pairs[linked].tolist(), arcs.room[linked].tolist()
+    pairs, capacity = arcs.pairs[linked].tolist(), arcs.capacity[linked].tolist()
     graph = nx.DiGraph(pairs)
-    for (i, j), most, rate in zip(pairs, room, arcs.rate[linked].tolist(), strict=True):
+    for (i, j), most, rate in zip(pairs, capacity, arcs.rate[linked].tolist(), strict=True):
         graph[i][j]["weight"] = Fraction(rate) if rate else 0
         if most < min(nodes.size[i], nodes.size[j]):
             graph[i][j]["capacity"] = most

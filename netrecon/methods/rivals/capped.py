@@ -26,10 +26,10 @@ HIGHEST = 1.0
 
 def capped_entropy(terms: PairTerms) -> Outcome:
     """Spread what the known loans leave, within the limits."""
-    n, market = len(terms.room), terms.market
-    prior, room, flow, notices = _prior(terms)
+    n, market = len(terms.capacity), terms.market
+    prior, capacity, flow, notices = _prior(terms)
     # A pair that has the same amount in every network is settled now; x and y are then finite.
-    open_pairs = movable(flow < room, flow > 0)
+    open_pairs = movable(flow < capacity, flow > 0)
     units = terms.known + flow * ~open_pairs
     matrix = np.zeros((n, n))
     matrix[units > 0] = to_floats(units[units > 0], market.unit)
@@ -38,7 +38,7 @@ def capped_entropy(terms: PairTerms) -> Outcome:
     if len(rows):
         block, total = np.ix_(rows, columns), market.asset_units.sum()
         lent, borrowed = flow.sum(axis=1)[rows] / total, flow.sum(axis=0)[columns] / total
-        most = (room * open_pairs)[block]
+        most = (capacity * open_pairs)[block]
         shares = fit(prior[block] * (most > 0), most / total, lent, borrowed)
         full, loans = (shares >= most / total) & (most > 0), shares * market.total
         loans[full] = to_floats(most[full], market.unit)
@@ -47,31 +47,33 @@ def capped_entropy(terms: PairTerms) -> Outcome:
 
 
 def _prior(terms: PairTerms) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[str]]:
-    """Return the prior, the room of the pairs that it covers, a flow on them, and any notice."""
+    """Return the prior, the capacities of its pairs, a flow on those pairs, and any notice."""
     even = np.outer(terms.market.assets, terms.market.liabilities) / terms.market.total**2
     if terms.previous is None or not terms.previous.links:
-        return even, terms.room, terms.flow, []
+        return even, terms.capacity, terms.flow, []
     prior = terms.previous.to_numpy() / terms.previous.amounts.sum()
-    room = terms.room * (prior > 0)
-    placement = Placement(np.zeros_like(room), terms.left.copy())
-    if reroute(placement, room > 0, np.random.default_rng(0), room):
-        return prior, room, placement.flow, []
+    capacity = terms.capacity * (prior > 0)
+    placement = Placement(np.zeros_like(capacity), terms.left.copy())
+    if reroute(placement, capacity > 0, np.random.default_rng(0), capacity):
+        return prior, capacity, placement.flow, []
     stranded = placement.left.sum() / 2 / terms.market.asset_units.sum()
     notice = (
         f"Last period's links cannot carry {100 * stranded:.2g}% of the market, "
         f"so {SPREAD:.0%} of the prior was spread over all pairs."
     )
-    return (1 - SPREAD) * prior + SPREAD * even, terms.room, terms.flow, [notice]
+    return (1 - SPREAD) * prior + SPREAD * even, terms.capacity, terms.flow, [notice]
 
 
-def fit(prior: np.ndarray, room: np.ndarray, lent: np.ndarray, borrowed: np.ndarray) -> np.ndarray:
-    """Return min(room, x prior y) with these totals. Some solution must be strictly inside."""
+def fit(
+    prior: np.ndarray, capacity: np.ndarray, lent: np.ndarray, borrowed: np.ndarray
+) -> np.ndarray:
+    """Return min(capacity, x prior y) with these totals. Some solution must be strictly inside."""
     totals, n = np.append(lent, borrowed), len(lent)
     logs = np.log(prior, out=np.full(prior.shape, -np.inf), where=prior > 0)
 
     def at(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         cells = np.exp(np.minimum(logs + factors[:n, None] + factors[n:], HIGHEST))
-        np.minimum(cells, room, out=cells)
+        np.minimum(cells, capacity, out=cells)
         return cells, np.append(cells.sum(axis=1), cells.sum(axis=0))
 
     factors = np.zeros(len(totals))
@@ -83,7 +85,7 @@ def fit(prior: np.ndarray, room: np.ndarray, lent: np.ndarray, borrowed: np.ndar
     for _ in range(NEWTON_STEPS):
         if (error := np.abs(sums / totals - 1).max()) <= TOLERANCE:
             break
-        step = _newton_step(cells * (cells < room), totals - sums, totals * error / 1000)
+        step = _newton_step(cells * (cells < capacity), totals - sums, totals * error / 1000)
         descent, short, long, length = (totals - sums) @ step, 0.0, np.inf, 1.0
         for _ in range(LINE_STEPS):  # Look along the step for where the function levels out.
             cells, sums = at(reached := factors + length * step)

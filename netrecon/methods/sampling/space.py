@@ -81,7 +81,7 @@ class Space:
         """Whether only one network meets the totals and the terms."""
         free = self.limit > 0
         if self.terms is not None:
-            free = movable(self.terms.flow < self.terms.room, self.terms.flow > 0)
+            free = movable(self.terms.flow < self.terms.capacity, self.terms.flow > 0)
         return int(free.sum()) == 2 * len(free) - len(set(_components(free)))
 
     def network(self, links: np.ndarray) -> Network:
