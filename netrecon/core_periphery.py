@@ -85,7 +85,7 @@ def _fit(
     members = np.zeros(n, dtype=np.bool_)
     fewest, size, proven = links, 0, True
     for k in np.argsort(floor, kind="mergesort"):
-        to_beat = fewest + (k < size)
+        to_beat = fewest + 1 if k < size else fewest  # A smaller core wins a tie.
         if floor[k] < to_beat:
             errors, done = _search(graph, by_degree, k, to_beat, members, work_limit + 10 * links)
             proven &= done
@@ -126,7 +126,8 @@ def _search(
     gain = np.empty(n, dtype=np.int64)
     for i in range(n):
         lent, borrowed = graph.degree[i], graph.degree[n + i]
-        gain[i] = lent + borrowed - periphery * ((lent == 0) + (borrowed == 0))
+        idle_sides = int(lent == 0) + int(borrowed == 0)
+        gain[i] = lent + borrowed - periphery * idle_sides
     order = by_degree[np.argsort(-gain[by_degree], kind="mergesort")]
     gain_before = np.zeros(n + 1, dtype=np.int64)
     for position in range(n):
@@ -167,8 +168,10 @@ def _move(graph: _Graph, bank: int, inside: np.ndarray, outside_links: np.ndarra
     inside[bank] = not inside[bank]
     change, cut_off = -1 if inside[bank] else 1, 0
     for side in (bank, n + bank):
-        cut_off += graph.degree[side] > 0 and outside_links[side] == 0
+        if graph.degree[side] > 0 and outside_links[side] == 0:
+            cut_off += 1
         for other in graph.partner[graph.start[side] : graph.start[side + 1]]:
             outside_links[other] += change
-            cut_off += outside_links[other] == 0 and inside[other % n]
+            if outside_links[other] == 0 and inside[other % n]:
+                cut_off += 1
     return cut_off

@@ -87,13 +87,14 @@ def crude_oil(least: float = 1e6) -> Network:
     >>> crude_oil()
     <Network of 131 banks and 828 links>
     """
-    least, columns = check_number("least", least, 0), ("location_code", "partner_code")
+    least = check_number("least", least, 0)
+    columns = ("location_code", "partner_code")
     with open(_shipped("crude_oil/data.csv"), encoding="utf-8", newline="") as file:
         rows = [row for row in csv.DictReader(file) if float(row["export_value"]) >= least]
-    rows = [row for row in rows if not {row[x] for x in columns} & {"", "N/A", "NA"}]
+    rows = [row for row in rows if all(row[x] not in ("", "N/A", "NA") for x in columns)]
     names = sorted({row[column] for row in rows for column in columns})
-    ends = [[names.index(row[column]) for row in rows] for column in columns]
-    return Network(names, ends[0], ends[1], [float(row["export_value"]) for row in rows])
+    exporters, importers = ([names.index(row[column]) for row in rows] for column in columns)
+    return Network(names, exporters, importers, [float(row["export_value"]) for row in rows])
 
 
 def _shipped(file: str) -> str:

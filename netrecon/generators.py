@@ -20,6 +20,8 @@ PARETO_SHAPE = 2.0
 CHI_SQUARED_DEGREES = 2.0
 #: A draw in which one bank outweighs the rest has no network, and is replaced this many times.
 ATTEMPTS = 200
+#: Sizes become whole numbers of this many parts of a unit before they are apportioned.
+PARTS = 2**20
 
 
 def artificial_market(
@@ -100,7 +102,7 @@ def _relative_sizes(
 
 def _whole_units(sizes: np.ndarray, total: int) -> list[int]:
     """Scale to ``total`` and round, lifting any zero to one at the largest banks' expense."""
-    units = apportion([int(x * 2**20) + 1 for x in sizes], total)
+    units = apportion([int(x * PARTS) + 1 for x in sizes], total)
     for i in [i for i, x in enumerate(units) if x == 0]:
         units[units.index(max(units))] -= 1
         units[i] = 1

@@ -88,7 +88,8 @@ class Result:
         if self.cost > 0:
             return 1 - self.lower_bound / self.cost
         # Negative rates can take the cost to zero or below.
-        return (self.cost - self.lower_bound) / (-self.cost or -self.lower_bound or 1)
+        scale = abs(self.cost) or abs(self.lower_bound) or 1
+        return (self.cost - self.lower_bound) / scale
 
     @property
     def optimal(self) -> bool:
@@ -97,14 +98,22 @@ class Result:
 
     def report(self) -> dict[str, Any]:
         """Return everything but the links, ready for JSON."""
-        plain = ("method", "seed", "cost", "lower_bound", "gap", "optimal", "totals")
-        plain_too = ("total_error", "converged", "interrupted", "seconds")
         return {
             "format": REPORT_FORMAT,
             "banks": len(self.network),
             "links": self.network.links,
             **asdict(self.costs),
-            **{name: getattr(self, name) for name in plain + plain_too},
+            "method": self.method,
+            "seed": self.seed,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "optimal": self.optimal,
+            "totals": self.totals,
+            "total_error": self.total_error,
+            "converged": self.converged,
+            "interrupted": self.interrupted,
+            "seconds": self.seconds,
             "terms": list(self.terms),
             "cost_parts": dict(self.cost_parts),
             "links_at_limit": self.links_at_limit,
@@ -126,7 +135,8 @@ class Result:
             lines.append(f"Terms met: {', '.join(self.terms)}")
         if {"limit", "max"} & set(self.terms):
             lines[-1] += f"; {self.links_at_limit} links are at their limit"
-        if len(parts := {name: x for name, x in self.cost_parts.items() if x}) > 1:
+        parts = {name: x for name, x in self.cost_parts.items() if x}
+        if len(parts) > 1:
             lines.append("Cost: " + ", ".join(f"{name} {x:.6g}" for name, x in parts.items()))
         return "\n".join([*lines, *self.notices])
 

@@ -84,7 +84,7 @@ def herfindahl(values: Any, *, normalised: bool = False) -> float:
     if not (np.isfinite(sizes) & (sizes >= 0)).all():
         raise InputError("The Herfindahl index needs finite values of at least zero.")
     n, squares, whole = np.count_nonzero(sizes), (sizes**2).sum(), sizes.sum() ** 2
-    if n <= normalised:
+    if n < (2 if normalised else 1):
         return math.nan
     return float((n * squares - whole) / ((n - 1) * whole) if normalised else squares / whole)
 

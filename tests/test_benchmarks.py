@@ -1,5 +1,5 @@
 from netrecon.benchmarks import Measure
-from netrecon.benchmarks.searches import problems
+from netrecon.benchmarks.searches import instances
 from netrecon.cli import main
 
 
@@ -9,7 +9,7 @@ def test_a_missed_target_is_marked():
 
 
 def test_the_reference_rows_load():
-    assert (len(problems(100)), len(problems(1000))) == (20, 3)
+    assert (len(instances(100)), len(instances(1000))) == (20, 3)
 
 
 def test_an_unknown_section_is_refused(capsys):

@@ -12,7 +12,13 @@ from netrecon.cli import main
 from netrecon.figures.networks import DRAWN_LINKS
 from netrecon.files import finding, headers, markets, numbers, sheets, writers
 from netrecon.methods import METHODS
-from netrecon.methods.proofs import exact
+from netrecon.methods.corner import pnwcr
+from netrecon.methods.engine import search
+from netrecon.methods.forests import forest
+from netrecon.methods.limited import proof
+from netrecon.methods.limited import search as limited
+from netrecon.methods.proofs import exact, milp, subsets
+from netrecon.methods.rivals import anand, fitness, halaj_kok
 from tests.helpers import ROOT
 
 
@@ -69,7 +75,7 @@ def test_every_public_name_is_documented():
 
 
 def test_the_limits_are_those_of_the_code():
-    rows = re.findall(r"^\| (.+) \| ([\d,]+) \|$", page("limits"), re.MULTILINE)
+    rows = re.findall(r"^\| (.+) \| ([\d,]*\d)(?:, .+)? \|$", page("limits"), re.MULTILINE)
     stated = {name.strip("`"): int(limit.replace(",", "")) for name, limit in rows}
     assert {name: stated.pop(name) for name in METHODS} == {
         name: method.max_banks for name, method in METHODS.items()
@@ -83,8 +89,28 @@ def test_the_limits_are_those_of_the_code():
         writers.MAX_MATRIX_BANKS,
         writers.MAX_SHEET_LINKS,
     ]
-    assert f"more than {exact.MOST_PER_SIDE} lenders" in page("limits")
+    assert f"at most {exact.MOST_PER_SIDE} lend" in page("limits")
     assert f"largest {DRAWN_LINKS:,} links" in page("limits")
+
+
+@pytest.mark.parametrize(
+    ("name", "phrase"),
+    [
+        ("searches", f"| {search.RESTARTS} | How many independent trials"),
+        ("searches", f"{exact.NODE_LIMIT:,}; {proof.SMALL_NODE_LIMIT:,} for a small market"),
+        ("searches", f"gets {pnwcr.TYPICAL_MOVES:,} moves from either search"),
+        ("searches", f"{forest.TYPICAL_MOVES:,} moves from either search"),
+        ("searches", f"{limited.TYPICAL_MOVES:,} under terms"),
+        ("searches", f"up to {search.LARGEST_BUDGET} times as many"),
+        ("searches", f"Up to {subsets.MOST_NODES} together"),
+        ("searches", f"no bank exceeds {milp.MOST_UNITS:,} units"),
+        ("methods", f"a remainder under {halaj_kok.LAST_PIECE:.1%}"),
+        ("methods", f"{anand.REMOVAL_SHARE:.0%} of the steps remove"),
+        ("methods", f"{fitness.LINKS_PER_BANK} links per bank, but"),
+    ],
+)
+def test_the_constants_quoted_are_those_of_the_code(name, phrase):
+    assert phrase in " ".join(page(name).split())
 
 
 @pytest.mark.parametrize("role", ["bank", "assets", "liabilities"])

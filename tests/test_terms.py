@@ -15,7 +15,7 @@ from netrecon.files import pairs
 from netrecon.methods import METHODS
 from netrecon.methods.run import TERM_NAMES, Outcome, Run
 from netrecon.reconstruction import to_result
-from netrecon.terms import MOST_BANKS, Terms
+from netrecon.terms.given import MOST_BANKS, Terms
 from tests.helpers import REAL, ROOT, needs_real_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")

@@ -19,20 +19,63 @@ import numpy as np
 
 from netrecon._support.compiled import helper, kernel
 
+LENDER, BORROWER = 0, 1
+NO_BANK = -1
+
 #: What the search can steer by. The kernel knows a statistic by its position here.
 STEERED = (
-    "hub_links", "borrower_hub_links", "lender_concentration", "borrower_concentration",
-    "lender_dependency", "borrower_dependency", "links", "rank_correlation", "assortativity",
+    "hub_links",
+    "borrower_hub_links",
+    "lender_concentration",
+    "borrower_concentration",
+    "lender_dependency",
+    "borrower_dependency",
+    "links",
+    "rank_correlation",
+    "assortativity",
     "core_error",
-)  # fmt: skip
+)
+HUB_LINKS = STEERED.index("hub_links")
+BORROWER_HUB_LINKS = STEERED.index("borrower_hub_links")
+LENDER_CONCENTRATION = STEERED.index("lender_concentration")
+BORROWER_CONCENTRATION = STEERED.index("borrower_concentration")
+LENDER_DEPENDENCY = STEERED.index("lender_dependency")
+BORROWER_DEPENDENCY = STEERED.index("borrower_dependency")
+LINKS = STEERED.index("links")
+RANK_CORRELATION = STEERED.index("rank_correlation")
+ASSORTATIVITY = STEERED.index("assortativity")
+
 #: The most shifts in an exchange, and the most exchanges in a move.
 SHIFTS, EXCHANGES = 7, 8
 #: A bank of like size is at most this many places away.
 REACH = 12
+
+# Where the first shift goes, as cumulative shares. The rest go to another of the bank's partners.
+TO_ANY_BANK = 0.25
+TO_LIKE_SIZED = 0.4  #: a bank of about the size of the old partner
+TO_PARTNER_OF_LIKE_SIZED = 0.75  #: a partner of a bank of about this bank's size
+TO_PARTNER_OF_ANY_BANK = 0.85
+
+# The chance that a shift takes only part of a link, for a bank with one link and with several.
+FIRST_IN_PART_IF_SINGLE, FIRST_IN_PART = 0.05, 0.4
+LATER_IN_PART_IF_SINGLE, LATER_IN_PART = 0.1, 0.9
+
+# Where a shift that could end the exchange goes instead, as cumulative shares.
+PASS_TO_ANY_BANK = 0.05
+PASS_TO_PARTNER = 0.4  #: only if ending the exchange would give the bank a new link
+
+#: After an exchange that is not allowed, the chance of another is RETRY + RETRY_BANKS / N,
+#: since small markets need long leaps.
+RETRY, RETRY_BANKS = 0.15, 4
+#: The typical change in a statistic is a moving mean over about this many changes.
+MEMORY = 100
 TOLERANCE = 1e-12
 
+#: A bank on this side moves an amount from its old partner to a new one.
+SHIFT = np.dtype([(name, np.int64) for name in ("side", "bank", "old", "new", "amount")])
 
-class Table(NamedTuple):
+
+class Ledger(NamedTuple):
     """A network. The first index of each array but the last three is a side."""
 
     flow: np.ndarray  #: ``[side, a, b]``: the amount between bank a on this side and bank b
@@ -45,171 +88,230 @@ class Table(NamedTuple):
     by_size: np.ndarray  #: the banks from largest to smallest
     position: np.ndarray  #: each bank's place in ``by_size``
     active: np.ndarray  #: how many banks have a size above zero
-    journal: np.ndarray  #: the shifts of the move under study: (side, bank, from, to, amount)
+    journal: np.ndarray  #: one SHIFT for each step of the move under study
     scratch: np.ndarray
     cost: np.ndarray  #: one number
 
 
-def lay_out(size: np.ndarray, prices: np.ndarray, links: np.ndarray) -> Table:
-    """Build the table of ``links``, rows of (lender, borrower, units), with totals ``size``."""
+def lay_out(size: np.ndarray, prices: np.ndarray, links: np.ndarray) -> Ledger:
+    """Build the ledger of ``links``, rows of (lender, borrower, units), with totals ``size``."""
     n, by_size = size.shape[1], np.argsort(-size, axis=1, kind="stable")
-    rank = [sum(np.searchsorted(np.sort(x), x, end) for end in ("left", "right")) / 2 for x in size]
-    table = Table(
+    ledger = Ledger(
         flow=np.zeros((2, n, n), np.int64),
         degree=np.zeros((2, n), np.int64),
         partner=np.zeros((2, n, n), np.uint16),  # An index with no sign is quicker to use.
         place=np.zeros((2, n, n), np.uint16),
         prices=prices,
         size=size,
-        rank=np.array(rank),
+        rank=np.array([_mean_ranks(side) for side in size]),
         by_size=by_size.astype(np.uint16),
         position=np.argsort(by_size, axis=1),
         active=np.count_nonzero(size, axis=1),
-        journal=np.zeros((SHIFTS * EXCHANGES, 5), np.int64),
+        journal=np.zeros(SHIFTS * EXCHANGES, SHIFT),
         scratch=np.zeros(2 * n + 1, np.int64),
         cost=np.zeros(1),
     )
-    _fill(table, np.ascontiguousarray(links))
-    return table
+    _fill(ledger, np.ascontiguousarray(links))
+    return ledger
+
+
+def _mean_ranks(sizes: np.ndarray) -> np.ndarray:
+    rising = np.sort(sizes)
+    return (np.searchsorted(rising, sizes, "left") + np.searchsorted(rising, sizes, "right")) / 2
 
 
 @helper
-def add(table: Table, side: int, a: int, b: int, amount: int) -> None:
+def add(ledger: Ledger, side: int, a: int, b: int, amount: int) -> None:
     """Add an amount, which may be negative, to the link between a and b."""
-    old = table.flow[side, a, b]
-    for _ in range(2):
-        table.flow[side, a, b], degree = old + amount, table.degree[side, a]
+    old = ledger.flow[side, a, b]
+    for _ in range(2):  # Once as each of its two ends sees it.
+        ledger.flow[side, a, b] = old + amount
+        degree = ledger.degree[side, a]
         if old == 0:
-            table.partner[side, a, degree], table.place[side, a, b] = b, degree
-            table.degree[side, a] = degree + 1
-            table.cost[0] += table.prices[side, degree + 1] - table.prices[side, degree]
+            ledger.partner[side, a, degree], ledger.place[side, a, b] = b, degree
+            ledger.degree[side, a] = degree + 1
+            ledger.cost[0] += ledger.prices[side, degree + 1] - ledger.prices[side, degree]
         elif old + amount == 0:
-            last, gap = table.partner[side, a, degree - 1], table.place[side, a, b]
-            table.partner[side, a, gap], table.place[side, a, last] = last, gap
-            table.degree[side, a] = degree - 1
-            table.cost[0] += table.prices[side, degree - 1] - table.prices[side, degree]
+            last, gap = ledger.partner[side, a, degree - 1], ledger.place[side, a, b]
+            ledger.partner[side, a, gap], ledger.place[side, a, last] = last, gap
+            ledger.degree[side, a] = degree - 1
+            ledger.cost[0] += ledger.prices[side, degree - 1] - ledger.prices[side, degree]
         side, a, b = 1 - side, b, a
 
 
 @helper
-def shift(table: Table, side: int, a: int, old: int, new: int, amount: int, entry: int) -> None:
+def shift(ledger: Ledger, side: int, a: int, old: int, new: int, amount: int, entry: int) -> None:
     """Move some of bank a's business from one partner to another, and note it in the journal."""
-    add(table, side, a, old, -amount)
-    add(table, side, a, new, amount)
-    row = table.journal[entry]
-    row[0], row[1], row[2], row[3], row[4] = side, a, old, new, amount
+    add(ledger, side, a, old, -amount)
+    add(ledger, side, a, new, amount)
+    note = ledger.journal[entry]
+    note.side, note.bank, note.amount = side, a, amount
+    note.old, note.new = old, new
 
 
 @helper
-def undo(table: Table, entries: int) -> None:
-    log = table.journal
+def undo(ledger: Ledger, entries: int) -> None:
     for k in range(entries - 1, -1, -1):
-        add(table, log[k, 0], log[k, 1], log[k, 3], -log[k, 4])
-        add(table, log[k, 0], log[k, 1], log[k, 2], log[k, 4])
+        note = ledger.journal[k]
+        add(ledger, note.side, note.bank, note.new, -note.amount)
+        add(ledger, note.side, note.bank, note.old, note.amount)
+
+
+# These turn ``draw``, a uniform number between 0 and 1, into a bank.
 
 
 @helper
-def any_bank(table: Table, side: int, draw: float) -> int:
-    return table.by_size[side, int(draw * table.active[side])]
+def any_bank(ledger: Ledger, side: int, draw: float) -> int:
+    return ledger.by_size[side, int(draw * ledger.active[side])]
 
 
 @helper
-def like_sized(table: Table, side: int, a: int, draw: float) -> int:
+def like_sized(ledger: Ledger, side: int, a: int, draw: float) -> int:
+    """Return a bank near bank a in order of size, most often a very near one."""
     step = 1 + int((2 * draw - 1) ** 2 * REACH)
-    position = table.position[side, a] + (step if draw < 0.5 else -step)
-    return table.by_size[side, min(max(position, 0), table.active[side] - 1)]
+    position = ledger.position[side, a] + (step if draw < 0.5 else -step)
+    return ledger.by_size[side, min(max(position, 0), ledger.active[side] - 1)]
 
 
 @helper
-def any_partner(table: Table, side: int, a: int, draw: float, but: int) -> int:
+def any_partner(ledger: Ledger, side: int, a: int, draw: float, but: int) -> int:
     """Return a partner of bank a: one other than ``but``, if it has one."""
-    degree = table.degree[side, a]
-    if but < 0 or table.flow[side, a, but] == 0 or degree == 1:
-        return table.partner[side, a, int(draw * degree)]
+    degree = ledger.degree[side, a]
+    if but == NO_BANK or ledger.flow[side, a, but] == 0 or degree == 1:
+        return ledger.partner[side, a, int(draw * degree)]
     k = int(draw * (degree - 1))
-    return table.partner[side, a, k + (k >= table.place[side, a, but])]
+    if k >= ledger.place[side, a, but]:
+        k += 1
+    return ledger.partner[side, a, k]
+
+
+@helper
+def new_partner(ledger: Ledger, side: int, a: int, old: int, rng: np.random.Generator) -> int:
+    """Draw the bank to which bank a shifts some of its business with ``old``."""
+    kind, draw = rng.random(), rng.random()
+    if kind < TO_ANY_BANK:
+        return any_bank(ledger, 1 - side, draw)
+    if kind < TO_LIKE_SIZED:
+        return like_sized(ledger, 1 - side, old, draw)
+    guide = a
+    if kind < TO_PARTNER_OF_LIKE_SIZED:
+        guide = like_sized(ledger, side, a, draw)
+    elif kind < TO_PARTNER_OF_ANY_BANK or ledger.degree[side, a] == 1:
+        guide = any_bank(ledger, side, draw)
+    return any_partner(ledger, side, guide, rng.random(), old)
 
 
 @helper
 def exchange(
-    table: Table, side: int, a: int, entries: int, rng: np.random.Generator
+    ledger: Ledger, side: int, a: int, entries: int, rng: np.random.Generator
 ) -> tuple[int, bool]:
     """Start an exchange at bank a. Return the journal's length, and whether totals hold again."""
-    short, kind = any_partner(table, side, a, rng.random(), -1), rng.random()
-    if kind < 0.25:
-        over = any_bank(table, 1 - side, rng.random())
-    elif kind < 0.4:
-        over = like_sized(table, 1 - side, short, rng.random())
-    else:
-        draw, guide = rng.random(), a
-        if kind < 0.75:
-            guide = like_sized(table, side, a, draw)
-        elif kind < 0.85 or table.degree[side, a] == 1:
-            guide = any_bank(table, side, draw)
-        over = any_partner(table, side, guide, rng.random(), short)
+    short = any_partner(ledger, side, a, rng.random(), NO_BANK)
+    over = new_partner(ledger, side, a, short, rng)
     if over == short:
         return entries, False
-    excess, draw = table.flow[side, a, short], rng.random()
-    if draw < (0.05 if table.degree[side, a] == 1 else 0.4):  # A part, of any order of magnitude.
-        excess = max(1, int(excess ** rng.random()))
-    shift(table, side, a, short, over, excess, entries)
+    excess, single = ledger.flow[side, a, short], ledger.degree[side, a] == 1
+    if rng.random() < (FIRST_IN_PART_IF_SINGLE if single else FIRST_IN_PART):
+        excess = max(1, int(excess ** rng.random()))  # A part of any order of magnitude.
+    shift(ledger, side, a, short, over, excess, entries)
+
     for entry in range(entries + 1, entries + SHIFTS):
-        a, draw = any_partner(table, 1 - side, over, rng.random(), a), rng.random()
-        held, single, target = table.flow[side, a, over], table.degree[side, a] == 1, short
-        amount = held if draw > (0.1 if single else 0.9) else min(held, excess)
-        if amount == excess and draw < 0.05:  # Pass the excess on to a third bank.
-            target = any_bank(table, 1 - side, rng.random())
-        elif amount == excess and draw < 0.4 and not single and table.flow[side, a, short] == 0:
-            target = any_partner(table, side, a, rng.random(), over)
-        shift(table, side, a, over, target, amount, entry)
+        a = any_partner(ledger, 1 - side, over, rng.random(), a)
+        amount, single = ledger.flow[side, a, over], ledger.degree[side, a] == 1
+        draw = rng.random()
+        if draw <= (LATER_IN_PART_IF_SINGLE if single else LATER_IN_PART):
+            amount = min(amount, excess)
+        target = short
+        if amount == excess:  # Instead of ending here, the excess may pass to a third bank.
+            if draw < PASS_TO_ANY_BANK:
+                target = any_bank(ledger, 1 - side, rng.random())
+            elif draw < PASS_TO_PARTNER and not single and ledger.flow[side, a, short] == 0:
+                target = any_partner(ledger, side, a, rng.random(), over)
+        shift(ledger, side, a, over, target, amount, entry)
         if target != short:
             over = target
         elif amount == excess:
             return entry + 1, True
         elif amount < excess:
             excess -= amount
-        else:
+        else:  # It overshot, so the two change roles.
             short, over, excess = over, short, amount - excess
     return entries + SHIFTS, False
 
 
 @helper
-def move(table: Table, ceiling: float, rng: np.random.Generator) -> tuple[int, bool]:
+def move(ledger: Ledger, ceiling: float, rng: np.random.Generator) -> tuple[int, bool]:
     """Make an exchange. While the result is not allowed, perhaps make another nearby."""
-    side, entries = int(rng.random() < 0.5), 0
-    a = any_bank(table, side, rng.random())
+    side = BORROWER if rng.random() < 0.5 else LENDER
+    a, entries = any_bank(ledger, side, rng.random()), 0
     for _ in range(EXCHANGES):
-        entries, allowed = exchange(table, side, a, entries, rng)
-        if not allowed:
+        entries, totals_hold = exchange(ledger, side, a, entries, rng)
+        if not totals_hold:
             break
-        for k in range(entries):  # No bank may be left lending to itself.
-            allowed &= table.flow[0, table.journal[k, 1], table.journal[k, 1]] == 0
-        if allowed and table.cost[0] <= ceiling:
+        if ledger.cost[0] <= ceiling and not has_self_link(ledger, entries):
             return entries, True
-        if rng.random() > 0.15 + 4 / table.size.shape[1]:  # Small markets need long leaps.
+        if rng.random() > RETRY + RETRY_BANKS / ledger.size.shape[1]:
             break
-        k, column = int(rng.random() * entries), 1 + int(rng.random() * 3)
-        side, a = table.journal[k, 0] ^ (column > 1), table.journal[k, column]
+        side, a = bank_involved(ledger, entries, rng)
     return entries, False
 
 
 @helper
-def concentration(table: Table, side: int) -> float:
-    n, links, squares = table.active[side], 0, 0
-    for degree in table.degree[side]:
-        links, squares = links + degree, squares + degree**2
+def has_self_link(ledger: Ledger, entries: int) -> bool:
+    for k in range(entries):
+        bank = ledger.journal[k].bank
+        if ledger.flow[LENDER, bank, bank] != 0:
+            return True
+    return False
+
+
+@helper
+def bank_involved(ledger: Ledger, entries: int, rng: np.random.Generator) -> tuple[int, int]:
+    """Draw one of the three banks in one of the journal's shifts. Return its side and the bank."""
+    note = ledger.journal[int(rng.random() * entries)]
+    which = int(rng.random() * 3)
+    if which == 0:
+        return note.side, note.bank
+    return 1 - note.side, note.old if which == 1 else note.new
+
+
+# The statistics, as ``netrecon.describe`` defines them.
+
+
+@helper
+def count_links(ledger: Ledger) -> float:
+    links = 0
+    for degree in ledger.degree[LENDER]:
+        links += degree
+    return float(links)
+
+
+@helper
+def hub_links(ledger: Ledger, side: int) -> float:
+    most = 0
+    for degree in ledger.degree[side]:
+        most = max(most, degree)
+    return float(most)
+
+
+@helper
+def concentration(ledger: Ledger, side: int) -> float:
+    n, links, squares = ledger.active[side], 0, 0
+    for degree in ledger.degree[side]:
+        links += degree
+        squares += degree**2
     return (n * squares / links**2 - 1) / (n - 1) if n > 1 else math.nan
 
 
 @helper
-def dependency(table: Table, side: int) -> float:
+def dependency(ledger: Ledger, side: int) -> float:
     total = 0.0
-    for a in range(table.size.shape[1]):
+    for a in range(ledger.size.shape[1]):
         largest = 0
-        for k in range(table.degree[side, a]):
-            largest = max(largest, table.flow[side, a, table.partner[side, a, k]])
-        total += largest / max(table.size[side, a], 1)
-    return total / table.active[side]
+        for k in range(ledger.degree[side, a]):
+            largest = max(largest, ledger.flow[side, a, ledger.partner[side, a, k]])
+        total += largest / max(ledger.size[side, a], 1)
+    return total / ledger.active[side]
 
 
 @helper
@@ -220,119 +322,147 @@ def pearson(n: float, x: float, y: float, xx: float, yy: float, xy: float) -> fl
 
 
 @helper
-def rank_correlation(table: Table) -> float:
-    n = x = y = xx = yy = xy = 0.0
-    for a in range(table.size.shape[1]):
-        u, v = table.rank[0, a], table.rank[1, a]
-        lent, borrowed = table.degree[0, a], table.degree[1, a]
-        n, x, xx = n + lent, x + lent * u, xx + lent * u * u
-        y, yy = y + borrowed * v, yy + borrowed * v * v
-        for k in range(lent):
-            xy += u * table.rank[1, table.partner[0, a, k]]
+def rank_correlation(ledger: Ledger) -> float:
+    n = x = y = xx = yy = xy = 0.0  # Sums over links; x is the lender's rank, y the borrower's.
+    for a in range(ledger.size.shape[1]):
+        as_lender, as_borrower = ledger.rank[LENDER, a], ledger.rank[BORROWER, a]
+        out_degree, in_degree = ledger.degree[LENDER, a], ledger.degree[BORROWER, a]
+        n += out_degree
+        x += out_degree * as_lender
+        xx += out_degree * as_lender * as_lender
+        y += in_degree * as_borrower
+        yy += in_degree * as_borrower * as_borrower
+        for k in range(out_degree):
+            xy += as_lender * ledger.rank[BORROWER, ledger.partner[LENDER, a, k]]
     return pearson(n, x, y, xx, yy, xy)
 
 
 @helper
-def assortativity(table: Table) -> float:
+def assortativity(ledger: Ledger) -> float:
     """Direction is ignored, so two banks that lend to each other are neighbours once."""
-    banks, neighbours = table.size.shape[1], table.scratch
-    n = x = xx = xy = 0
+    banks, neighbours = ledger.size.shape[1], ledger.scratch
+    n = x = xx = xy = 0  # Sums over both ends of each link; x is that end's count of neighbours.
     for a in range(banks):
-        d = table.degree[0, a] + table.degree[1, a]
-        for k in range(table.degree[0, a]):
-            d -= table.flow[1, a, table.partner[0, a, k]] > 0
-        neighbours[a], n, x, xx = d, n + d, x + d**2, xx + d**3
+        count = ledger.degree[LENDER, a] + ledger.degree[BORROWER, a]
+        for k in range(ledger.degree[LENDER, a]):
+            if ledger.flow[BORROWER, a, ledger.partner[LENDER, a, k]] > 0:
+                count -= 1
+        neighbours[a] = count
+        n += count
+        x += count**2
+        xx += count**3
     for a in range(banks):
-        for k in range(table.degree[0, a]):
-            b = table.partner[0, a, k]
-            xy += neighbours[a] * neighbours[b] * (1 if table.flow[1, a, b] else 2)
+        for k in range(ledger.degree[LENDER, a]):
+            b = ledger.partner[LENDER, a, k]
+            ends = 1 if ledger.flow[BORROWER, a, b] else 2  # A mutual link is met twice.
+            xy += neighbours[a] * neighbours[b] * ends
     return pearson(float(n), float(x), float(x), float(xx), float(xx), float(xy))
 
 
 @helper
-def core_error(table: Table) -> float:
+def core_error(ledger: Ledger) -> float:
     """The error score if no core bank is cut off from the periphery; see ``core_periphery``."""
-    count, links, most = table.scratch, 0, 0
-    for degree in range(len(count)):
-        count[degree] = 0
-    for a in range(table.size.shape[1]):
-        degree = table.degree[0, a] + table.degree[1, a]
-        count[degree] += 1
-        links, most = links + table.degree[0, a], max(most, degree)
+    banks_with, links, most = ledger.scratch, 0, 0  # The banks with each degree.
+    for degree in range(len(banks_with)):
+        banks_with[degree] = 0
+    for a in range(ledger.size.shape[1]):
+        degree = ledger.degree[LENDER, a] + ledger.degree[BORROWER, a]
+        banks_with[degree] += 1
+        links += ledger.degree[LENDER, a]
+        most = max(most, degree)
     errors, core = links, 0
     while most > 2 * core:  # The busiest bank outside joins if that saves errors.
-        if count[most]:
-            count[most] -= 1
-            errors, core = errors + 2 * core - most, core + 1
+        if banks_with[most]:
+            banks_with[most] -= 1
+            errors += 2 * core - most
+            core += 1
         else:
             most -= 1
     return errors / links
 
 
 @helper
-def measure(table: Table, statistic: int) -> float:
+def measure(ledger: Ledger, statistic: int) -> float:
     """Return the statistic at this position of ``STEERED``."""
-    side, links, most = statistic % 2, 0, 0  # The first six come in pairs.
-    if statistic in (0, 1, 6):
-        for degree in table.degree[side]:
-            links, most = links + degree, max(most, degree)
-        return float(links if statistic == 6 else most)
-    if statistic < 4:
-        return concentration(table, side)
-    if statistic < 6:
-        return dependency(table, side)
-    if statistic == 7:
-        return rank_correlation(table)
-    return assortativity(table) if statistic == 8 else core_error(table)
+    if statistic == HUB_LINKS:
+        return hub_links(ledger, LENDER)
+    if statistic == BORROWER_HUB_LINKS:
+        return hub_links(ledger, BORROWER)
+    if statistic == LENDER_CONCENTRATION:
+        return concentration(ledger, LENDER)
+    if statistic == BORROWER_CONCENTRATION:
+        return concentration(ledger, BORROWER)
+    if statistic == LENDER_DEPENDENCY:
+        return dependency(ledger, LENDER)
+    if statistic == BORROWER_DEPENDENCY:
+        return dependency(ledger, BORROWER)
+    if statistic == LINKS:
+        return count_links(ledger)
+    if statistic == RANK_CORRELATION:
+        return rank_correlation(ledger)
+    if statistic == ASSORTATIVITY:
+        return assortativity(ledger)
+    return core_error(ledger)
+
+
+@helper
+def copy_links(ledger: Ledger, links: np.ndarray) -> int:
+    """Write the network to the first rows of ``links``, and return their number."""
+    count = 0
+    for a in range(ledger.size.shape[1]):
+        for k in range(ledger.degree[LENDER, a]):
+            b = ledger.partner[LENDER, a, k]
+            links[count, 0], links[count, 1], links[count, 2] = a, b, ledger.flow[LENDER, a, b]
+            count += 1
+    return count
 
 
 @kernel
 def anneal(
-    table: Table,
+    ledger: Ledger,
     statistic: int,
     sign: int,
     ceiling: float,
-    thrift: float,
+    cost_weight: float,
     moves: int,
     hot: float,
     cold: float,
     best: np.ndarray,
     rng: np.random.Generator,
 ) -> int:
-    """Minimise ``sign`` times a statistic. Changes ``table`` in place.
+    """Minimise ``sign`` times a statistic. Changes ``ledger`` in place.
 
     Temperatures are shares of the typical change that a move makes. A rise in cost of
-    1 / ``thrift`` counts as one temperature, so that the room under the ceiling is not frittered
-    away. The best network's links are written to ``best``, and their number is returned.
+    1 / ``cost_weight`` counts as one temperature, so that the slack under the ceiling is spent
+    only where it helps. The best network's links are written to ``best``, and their number is
+    returned.
     """
-    value, least, links = sign * measure(table, statistic), math.inf, 0
-    heat, cooling, typical, changes = hot, (cold / hot) ** (1 / moves), 0.0, 0
+    value, least, links = sign * measure(ledger, statistic), math.inf, 0
+    temperature, cooling = hot, (cold / hot) ** (1 / moves)
+    typical, changes = 0.0, 0
     for _ in range(moves):
-        heat, cost = heat * cooling, table.cost[0]
-        entries, allowed = move(table, ceiling, rng)
-        new = sign * measure(table, statistic) if allowed else math.nan
-        if abs(new - value) > TOLERANCE:
-            changes += 1
-            typical += (abs(new - value) - typical) / min(changes, 100)
-        if new < least - TOLERANCE:
-            least, links = new, 0
-            for a in range(table.size.shape[1]):
-                for k in range(table.degree[0, a]):
-                    b = table.partner[0, a, k]
-                    best[links, 0], best[links, 1], best[links, 2] = a, b, table.flow[0, a, b]
-                    links += 1
-        if allowed:
-            rise = (new - value) / (heat * typical + TOLERANCE) + thrift * (table.cost[0] - cost)
-            allowed = math.isnan(value) or rise <= rng.standard_exponential()
-        if allowed:
-            value = new
-        else:
-            undo(table, entries)
-            table.cost[0] = cost
+        temperature *= cooling
+        cost = ledger.cost[0]
+        entries, accepted = move(ledger, ceiling, rng)
+        if accepted:
+            new = sign * measure(ledger, statistic)
+            if abs(new - value) > TOLERANCE:
+                changes += 1
+                typical += (abs(new - value) - typical) / min(changes, MEMORY)
+            if new < least - TOLERANCE:
+                least, links = new, copy_links(ledger, best)
+            rise = (new - value) / (temperature * typical + TOLERANCE)
+            rise += cost_weight * (ledger.cost[0] - cost)
+            accepted = math.isnan(value) or rise <= rng.standard_exponential()
+            if accepted:
+                value = new
+        if not accepted:
+            undo(ledger, entries)
+            ledger.cost[0] = cost
     return links
 
 
 @kernel
-def _fill(table: Table, links: np.ndarray) -> None:
+def _fill(ledger: Ledger, links: np.ndarray) -> None:
     for k in range(len(links)):
-        add(table, 0, links[k, 0], links[k, 1], links[k, 2])
+        add(ledger, LENDER, links[k, 0], links[k, 1], links[k, 2])

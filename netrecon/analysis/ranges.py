@@ -26,10 +26,18 @@ from netrecon.statistics import describe
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Moves for one end of one range, for 100 banks at effort 1, and the most between looks at Ctrl-C.
-TYPICAL_MOVES, CHUNK = 200_000, 50_000
-#: Temperatures as shares of a typical move, and what a second link's cost weighs against them.
-HOT, COLD, THRIFT = 1.0, 0.03, 7.0
+#: Moves for one end of one range, for 100 banks at effort 1.
+TYPICAL_MOVES = 200_000
+#: The most moves between looks at Ctrl-C.
+CHUNK = 50_000
+#: The first and the last temperature, as shares of the change that a typical move makes.
+HOT, COLD = 1.0, 0.03
+#: Paying for one more second link counts as this many temperatures.
+COST_WEIGHT = 7.0
+#: For that purpose a second link costs at least this much, though at γ = 0 it is free.
+LEAST_SECOND_LINK = 0.1
+#: A search minimises a statistic times one of these signs.
+LOW, HIGH = 1, -1
 #: The search holds tables with a cell for every pair of banks.
 MOST_BANKS = 2_000
 
@@ -49,9 +57,9 @@ class Ranges:
         return f"Ranges among networks near a cost of {self.cost:.6g}\n{self.table}"
 
 
-class _Met(NamedTuple):
+class _Candidate(NamedTuple):
     cost: float
-    values: dict[str, float]
+    values: dict[str, float]  #: its statistics
     network: Network
 
 
@@ -106,10 +114,10 @@ def statistic_ranges(
     rng = np.random.default_rng(check_count("seed", seed))
     if start is None:
         start = reconstruct(market, "forest", costs, seed, effort=effort).network
-    pool = _Pool(market, costs, _listed("start", start))
+    pool = _Candidates(market, costs, _listed("start", start))
 
     steered = [name for name in STEERED if name in names] or STEERED
-    waiting = list(product(shares, steered, (1, -1)))
+    waiting = list(product(shares, steered, (LOW, HIGH)))
     reached: dict[tuple[float, str, int], float] = {}  # The cost at which each search ended.
     while waiting:
         for share, name, sign in waiting:
@@ -118,27 +126,25 @@ def statistic_ranges(
         # A cheaper network lowers the ceiling, and an end that is now above it is sought again.
         waiting = [key for key, cost in reached.items() if cost > pool.ceiling(key[0])]
 
-    ends = {
-        (s, x): [pool.extreme(s, x, sign) for sign in (1, -1)] for s, x in product(shares, names)
-    }
-    table = pd.DataFrame(
-        [[float(end.values[name]) for end in pair] for (_, name), pair in ends.items()],
-        pd.MultiIndex.from_tuples(list(ends), names=["tolerance", "statistic"]),
-        ["low", "high"],
-    )
-    networks = {key: (low.network, high.network) for key, (low, high) in ends.items()}
-    cheapest = min(pool.met, key=lambda x: x.cost)
+    values, networks = {}, {}
+    for share, name in product(shares, names):
+        low, high = pool.extreme(share, name, LOW), pool.extreme(share, name, HIGH)
+        values[share, name] = [float(low.values[name]), float(high.values[name])]
+        networks[share, name] = low.network, high.network
+    index = pd.MultiIndex.from_tuples(list(values), names=["tolerance", "statistic"])
+    table = pd.DataFrame(list(values.values()), index, ["low", "high"])
+    cheapest = pool.cheapest()
     return Ranges(table.sort_index(), networks, cheapest.network, cheapest.cost)
 
 
-class _Pool:
-    """The networks given and met so far."""
+class _Candidates:
+    """The networks given and found so far."""
 
     def __init__(self, market: Market, costs: LinkCosts, starts: Iterable[Network]) -> None:
         from netrecon.methods.engine.nodes import from_network, nodes_of
 
         self.market, self.costs = market, costs
-        self.met: list[_Met] = []
+        self.all: list[_Candidate] = []
         bank = nodes_of(market).bank
         for network in starts:
             links = from_network(market, network)
@@ -146,19 +152,24 @@ class _Pool:
 
     def add(self, links: np.ndarray) -> None:
         network = Network(self.market.names, *links.T, unit=self.market.unit)
-        hubs = {"hub_links": network.out_degrees, "borrower_hub_links": network.in_degrees}
-        values = describe(network) | {name: degrees.max() for name, degrees in hubs.items()}
-        self.met.append(_Met(self.costs.of(network), values, network))
+        values = describe(network)
+        values["hub_links"] = network.out_degrees.max()
+        values["borrower_hub_links"] = network.in_degrees.max()
+        self.all.append(_Candidate(self.costs.of(network), values, network))
+
+    def cheapest(self) -> _Candidate:
+        return min(self.all, key=lambda x: x.cost)
 
     def ceiling(self, share: float) -> float:
-        return min(x.cost for x in self.met) * (1 + share) + COST_TOLERANCE
+        return self.cheapest().cost * (1 + share) + COST_TOLERANCE
 
-    def extreme(self, share: float, name: str, sign: int) -> _Met:
+    def extreme(self, share: float, name: str, sign: int) -> _Candidate:
         """Return the network under the ceiling with the least ``sign`` times a statistic."""
         ceiling = self.ceiling(share)
-        allowed = [x for x in self.met if x.cost <= ceiling]
+        allowed = [x for x in self.all if x.cost <= ceiling]
         values = np.nan_to_num([sign * x.values[name] for x in allowed], nan=math.inf)
-        return allowed[np.lexsort((np.array([x.cost for x in allowed]), values))[0]]
+        costs = np.array([x.cost for x in allowed])
+        return allowed[np.lexsort((costs, values))[0]]  # A tie goes to the cheaper.
 
     def search(
         self, share: float, name: str, sign: int, effort: float, rng: np.random.Generator
@@ -166,17 +177,25 @@ class _Pool:
         """Anneal from the most extreme network so far, and keep the best of each stretch."""
         from netrecon.analysis import extremes
 
-        market, origin = self.market, self.extreme(share, name, sign).network
-        n, size = len(market), np.array([market.asset_units, market.liability_units], np.int64)
+        market, n = self.market, len(self.market)
+        origin = self.extreme(share, name, sign).network
+        size = np.array([market.asset_units, market.liability_units], np.int64)
         prices = self.costs.tables(n + 3)
         links = np.array([origin.lenders, origin.borrowers, origin.units]).T
-        table, best = extremes.lay_out(size, prices, links), np.empty((n * n, 3), np.int64)
+        ledger = extremes.lay_out(size, prices, links)
+
+        statistic = extremes.STEERED.index(name)
+        ceiling = self.ceiling(share) - COST_TOLERANCE / 2  # The running cost has rounding error.
+        second_link = prices[:, 2].sum() - 1
+        weight = COST_WEIGHT / max(second_link, LEAST_SECOND_LINK)
         moves = math.ceil(effort * TYPICAL_MOVES * math.sqrt(n / 100))
         stretches = math.ceil(moves / CHUNK)
-        goal = extremes.STEERED.index(name), sign, self.ceiling(share) - COST_TOLERANCE / 2
-        thrift = THRIFT / max(prices[:, 2].sum() - 1, 0.1)
-        for heat in pairwise(np.geomspace(HOT, COLD, stretches + 1)):
-            if count := extremes.anneal(table, *goal, thrift, moves // stretches, *heat, best, rng):
+        best = np.empty((n * n, 3), np.int64)
+        for hot, cold in pairwise(np.geomspace(HOT, COLD, stretches + 1)):
+            count = extremes.anneal(
+                ledger, statistic, sign, ceiling, weight, moves // stretches, hot, cold, best, rng
+            )
+            if count:
                 self.add(best[:count])
 
 

@@ -18,7 +18,7 @@ import psutil
 from netrecon import read_market, reconstruct
 from netrecon._support.sources import data_path
 from netrecon.benchmarks import Measure
-from netrecon.benchmarks.searches import problems, warm_up
+from netrecon.benchmarks.searches import instances, warm_up
 from netrecon.generators import artificial_market
 
 
@@ -46,15 +46,15 @@ def command() -> Iterator[Measure]:
     warm_up()
     with TemporaryDirectory() as folder:
         report, seconds, excess, gaps = Path(folder, "report.json"), [], [], []
-        for row in problems(100):
+        for row in instances(100):
             flags = [f"--{key.replace('_', '-')}={x}" for key, x in vars(row.costs).items()]
             file = data_path(f"markets/{row.name}.csv")
-            seconds.append(
-                run_command("reconstruct", file, *flags, "--report", report, folder=folder)[0]
-            )
+            taken, _ = run_command("reconstruct", file, *flags, "--report", report, folder=folder)
+            seconds.append(taken)
             result = json.loads(report.read_text())
             excess.append(row.excess(result["cost"]))
-            gaps += [100 * result["gap"]] * (row.costs.alpha != 0.5)
+            if row.costs.alpha != 0.5:
+                gaps.append(100 * result["gap"])
         name = "N = 100, default effort"
         yield Measure(f"{name}: slowest whole command", max(seconds), " s", at_most=3)
         yield Measure(f"{name}: mean above `best_known_cost`", mean(excess), "%", at_most=1.5)
@@ -68,8 +68,8 @@ def command() -> Iterator[Measure]:
 
 def others() -> Iterator[Measure]:
     for method, banks, target in (("anand", 100, 0.1), ("maxent", 1000, 1)):
-        call = partial(reconstruct, problems(banks)[0].market, method)
-        seconds = mean(repeat(call, number=1, repeat=6)[1:])
+        call = partial(reconstruct, instances(banks)[0].market, method)
+        seconds = mean(repeat(call, number=1, repeat=6)[1:])  # The first call compiles.
         yield Measure(f"`{method}`, N = {banks:,}", seconds, " s", at_most=target)
     frames = [artificial_market(rows, median=10_000).to_frame() for rows in (5_000, 50_000)]
     for kind, save in (("csv", "to_csv"), ("xlsx", "to_excel")):

@@ -1,6 +1,7 @@
 """How fast and how good the searches are, on one core and with the kernels compiled."""
 
 import csv
+import itertools
 import time
 from collections.abc import Iterator
 from statistics import geometric_mean, mean
@@ -31,7 +32,9 @@ ROUNDING = 0.005
 PATIENCE = 10.0
 
 
-class Problem(NamedTuple):
+class Instance(NamedTuple):
+    """A market and its link costs, with the costs that earlier searches reached."""
+
     name: str
     market: Market
     costs: LinkCosts
@@ -43,15 +46,15 @@ class Problem(NamedTuple):
         return 100 * (round(cost, 2) / self.best_known - 1)
 
 
-def problems(banks: int) -> list[Problem]:
+def instances(banks: int) -> list[Instance]:
     """Return the rows of ``best_known.csv`` for markets of this size."""
     found = []
     for row in csv.DictReader(data_path("markets/best_known.csv").read_text().splitlines()):
         market = read_market(data_path(f"markets/{row['market']}.csv"))
         costs = LinkCosts(*(float(row[key]) for key in ("alpha", "gamma_a", "gamma_l")))
         references = float(row["plain_pnwcr_cost"]), float(row["best_known_cost"])
-        found.append(Problem(row["market"], market, costs, *references))
-    return [problem for problem in found if len(problem.market) == banks]
+        found.append(Instance(row["market"], market, costs, *references))
+    return [instance for instance in found if len(instance.market) == banks]
 
 
 def warm_up() -> None:
@@ -60,20 +63,19 @@ def warm_up() -> None:
     plain_search(examples.six_banks(), LinkCosts(), moves=1)
 
 
-def _time_to_target(problem: Problem, method: str) -> float:
+def _time_to_target(instance: Instance, method: str) -> float:
     """Return the seconds until a search first holds a network at the plain reference cost."""
-    target, began = problem.plain + ROUNDING, time.perf_counter()
+    target, began = instance.plain + ROUNDING, time.perf_counter()
     if method == "plain":  # Runs of a million candidates, one after another.
-        for seed in range(10**6):
+        for seed in itertools.count():
             start = time.perf_counter() - began
-            hits = [
-                at for _, at, x in plain_search(problem.market, problem.costs, seed) if x <= target
-            ]
+            trace = plain_search(instance.market, instance.costs, seed)
+            hits = [seconds for _, seconds, cost in trace if cost <= target]
             if hits or start > PATIENCE:
                 return min(start + min(hits, default=0), PATIENCE)
     module = {"pnwcr": pnwcr, "forest": forest}[method]
-    run = Run(problem.costs, np.random.default_rng(0), PATIENCE)
-    search = Search(nodes_of(problem.market), run)
+    run = Run(instance.costs, np.random.default_rng(0), PATIENCE)
+    search = Search(nodes_of(instance.market), run)
     search.floor = target
     module.strategy(search, budget(search.nodes, 1, module.TYPICAL_MOVES), RESTARTS)
     return next((at for _, at, cost in search.trace if cost <= target), PATIENCE)
@@ -81,8 +83,9 @@ def _time_to_target(problem: Problem, method: str) -> float:
 
 def speed() -> Iterator[Measure]:
     warm_up()
-    rows = problems(100)
-    one_run = geometric_mean(plain_search(row.market, row.costs)[-1][1] for row in rows)
+    rows = instances(100)
+    ends = [plain_search(row.market, row.costs)[-1] for row in rows]
+    one_run = geometric_mean(seconds for _, seconds, _ in ends)
     yield Measure("Plain baseline: one run of a million candidates", one_run, " s")
     seconds = {}
     for method in ("plain", "pnwcr", "forest"):
@@ -98,7 +101,7 @@ def speed() -> Iterator[Measure]:
 
 def quality() -> Iterator[Measure]:
     warm_up()
-    rows = problems(100)
+    rows = instances(100)
     results = [reconstruct(x.market, costs=x.costs, time_limit=5, workers=1) for x in rows]
     excess = [row.excess(result.cost) for row, result in zip(rows, results, strict=True)]
     yield Measure("N = 100, 5 s: mean above `best_known_cost`", mean(excess), "%", at_most=0)
@@ -106,7 +109,7 @@ def quality() -> Iterator[Measure]:
     for shared, label, target in ((False, "α = 0 or 1", 4), (True, "α = 0.5", None)):
         gaps = [100 * (x.gap or 0) for x in results if (x.costs.alpha == 0.5) == shared]
         yield Measure(f"N = 100, 5 s: mean certified gap, {label}", mean(gaps), "%", target)
-    for row in problems(1000):
+    for row in instances(1000):
         result = reconstruct(row.market, costs=row.costs, time_limit=30, workers=1)
         name = f"`large1000`, 30 s, α = {row.costs.alpha:g}, γ = {row.costs.gamma_a:g}"
         yield Measure(f"{name}: above `best_known_cost`", row.excess(result.cost), "%", at_most=0)
@@ -135,11 +138,13 @@ def grid() -> Iterator[Measure]:
     warm_up()
     studies, rng = Studies("paper"), np.random.default_rng(0)
     settings, excess = studies.design("pnwcr").settings, []
-    sample = [*rng.choice(26, 6, replace=False), *26 + rng.choice(169, 9, replace=False)]
+    one_pays = [k for k, costs in enumerate(settings) if costs.alpha != 0.5]
+    both_pay = [k for k, costs in enumerate(settings) if costs.alpha == 0.5]
+    sample = [*rng.choice(one_pays, 6, replace=False), *rng.choice(both_pay, 9, replace=False)]
     for number in range(8):
         market = studies.market(number)
         networks = sweep(market, settings, np.random.default_rng([0, number, 1]))
         for k in sample:
-            plain = plain_search(market, settings[k], seed=number)[-1][2]
+            _, _, plain = plain_search(market, settings[k], seed=number)[-1]
             excess.append(100 * (settings[k].of(networks[k]) / plain - 1))
     yield Measure("The book's `pnwcr` grid: mean above a plain run", mean(excess), "%", at_most=0)

@@ -49,7 +49,8 @@ def _limits() -> Iterator[Measure]:
         costs = LinkCosts(*(float(row[key]) for key in ("alpha", "gamma_a", "gamma_l")))
         result = reconstruct(market, costs=costs, terms=Terms(0.25), time_limit=5, workers=1)
         excess.append(100 * (round(result.cost, 2) / float(row["best_known_cost"]) - 1))
-        gaps += [100 * (result.gap or 0)] * (costs.alpha == 0.5)
+        if costs.alpha == 0.5:
+            gaps.append(100 * (result.gap or 0))
     name = "Limit of 25%, N = 100, 5 s"
     yield Measure(f"{name}: mean above `best_known_cost`", mean(excess), "%", at_most=0)
     yield Measure(f"{name}: worst row", max(excess), "%", at_most=1)
@@ -71,10 +72,8 @@ def _large_market() -> Iterator[Measure]:
 
 def _fixed_charge(folder: Path) -> Iterator[Measure]:
     for name in (*OPTIMA, *LARGE_PROBLEMS):
-        market, given = (
-            read_market(folder / f"{name}.csv"),
-            Terms(pairs=folder / f"{name}_pairs.csv"),
-        )
+        market = read_market(folder / f"{name}.csv")
+        given = Terms(pairs=folder / f"{name}_pairs.csv")
         cost = reconstruct(market, costs=FLAT, terms=given, time_limit=10, workers=1).cost
         rival = "the proven optimum" if name in OPTIMA else f"HiGHS after {SOLVER_SECONDS:g} s"
         reference = OPTIMA.get(name) or _plain_model(market, given)
@@ -112,7 +111,8 @@ def _european_banks(folder: Path) -> Iterator[Measure]:
             try:
                 reconstruct(market, terms=Terms(limit), workers=1)
             except InputError as error:
-                if not (named := sum(f"'{bank}'" in str(error) for bank in market.names)):
+                named = sum(f"'{bank}'" in str(error) for bank in market.names)
+                if not named:
                     raise
                 outcome = f"a refusal that names {named} of the banks"
             seconds = time.perf_counter() - began

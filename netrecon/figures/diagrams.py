@@ -11,6 +11,8 @@ from netrecon.market import Market
 from netrecon.network import Network
 
 LENDER_COLOUR, BORROWER_COLOUR, MARK_COLOUR = "#CFE6F5", "#FBE5B8", PALETTE[1]
+#: A link's amount is written this far up it, since links tend to cross in the middle.
+AMOUNT_HEIGHT = 0.27
 
 
 def draw_tableau(ax: Axes, market: Market, network: Network, steps: int) -> None:
@@ -23,8 +25,10 @@ def draw_tableau(ax: Axes, market: Market, network: Network, steps: int) -> None
     cells = list(zip(*np.nonzero(table), strict=True))
     centred: dict = {"ha": "center", "va": "center_baseline", "fontsize": 9.5}
     for i, j in np.ndindex(table.shape):
-        latest = cells[-1:] == [(i, j)]
-        colour = MARK_COLOUR if latest else LENDER_COLOUR if table[i, j] else "white"
+        latest = bool(cells) and cells[-1] == (i, j)
+        colour = LENDER_COLOUR if table[i, j] else "white"
+        if latest:
+            colour = MARK_COLOUR
         ax.add_patch(Rectangle((j - 0.5, i - 0.5), 1, 1, fc=colour, ec="#BBBBBB", lw=0.5))
         if table[i, j]:
             ax.text(j, i, f"{table[i, j]:g}", color="white" if latest else "black", **centred)
@@ -69,9 +73,9 @@ def draw_two_rows(
     The banks named in ``ringed`` get a heavy outline.
     """
     place = {}
-    for y, sizes, colour in (
-        (1, network.assets, LENDER_COLOUR),
-        (0, network.liabilities, BORROWER_COLOUR),
+    for y, size_y, sizes, colour in (
+        (1, 1.18, network.assets, LENDER_COLOUR),
+        (0, -0.18, network.liabilities, BORROWER_COLOUR),
     ):
         banks = np.flatnonzero(sizes)
         for k, bank in enumerate(banks):
@@ -79,14 +83,14 @@ def draw_two_rows(
             edge, width = (MARK_COLOUR, 2.5) if network.names[bank] in ringed else ("#555555", 0.7)
             ax.scatter(x, y, s=330, color=colour, ec=edge, lw=width, zorder=3)
             ax.text(x, y, network.names[bank], ha="center", va="center_baseline")
-            ax.text(x, 1.36 * y - 0.18, f"{sizes[bank]:g}", ha="center", va="center")
+            ax.text(x, size_y, f"{sizes[bank]:g}", ha="center", va="center")
     box = {"fc": "white", "ec": "none", "pad": 0.6}
     for lender, borrower, amount in network.to_frame().itertuples(index=False):
         top, bottom = place[1, lender], place[0, borrower]
         colour = MARK_COLOUR if (lender, borrower) in marked else "#555555"
         ax.plot([top, bottom], [1, 0], color=colour, lw=1.2)
-        x = 0.27 * top + 0.73 * bottom
-        ax.text(x, 0.27, f"{amount:g}", ha="center", va="center", color=colour, bbox=box)
+        x = bottom + AMOUNT_HEIGHT * (top - bottom)
+        ax.text(x, AMOUNT_HEIGHT, f"{amount:g}", ha="center", va="center", color=colour, bbox=box)
     for lender, borrower in proposed:
         ax.plot([place[1, lender], place[0, borrower]], [1, 0], "--", color=MARK_COLOUR, lw=1.2)
     ax.set(xlim=(0, 1), ylim=(-0.3, 1.3))

@@ -88,6 +88,8 @@ def surfaces(
         own = axes[k * len(methods) : (k + 1) * len(methods)]
         for ax, method in zip(own, methods, strict=True):
             mesh = heat_map(ax, chosen[chosen.method == method], limits)
-            name_panel(ax, _title(statistic) + f"\n{method}" * (len(methods) > 1))
+            name_panel(
+                ax, f"{_title(statistic)}\n{method}" if len(methods) > 1 else _title(statistic)
+            )
         figure.colorbar(mesh, ax=own[-1], aspect=12).ax.locator_params(nbins=4)
     return figure, data

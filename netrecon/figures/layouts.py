@@ -17,6 +17,12 @@ HUB_LINKS = 6
 SMALL = 40
 #: The most banks that fit on the ring.
 LARGE = 1_500
+#: Successive points of a sunflower spiral are this far apart, in half turns.
+GOLDEN_ANGLE = 3 - np.sqrt(5)
+#: Hubs stay within this radius, and attract a partner this many times as much as other banks do.
+HUB_RADIUS, HUB_PULL = 0.65, 6
+#: The rounds of each iteration: ordering the ring, parting the hubs, and relaxing a small network.
+RING_ROUNDS, PARTING_ROUNDS, RELAXING_ROUNDS = 60, 40, 150
 
 
 def sizes_of(network: Network) -> np.ndarray:
@@ -38,8 +44,8 @@ def layout(network: Network) -> np.ndarray:
     """
     n = len(network)
     rank = np.argsort(np.argsort(-sizes_of(network), kind="stable"))
-    spiral = np.sqrt((rank + 0.5) / n) * np.exp(1j * rank * np.pi * (3 - np.sqrt(5)))
-    dense = 2 * n < network.links > 0.2 * n * n
+    spiral = np.sqrt((rank + 0.5) / n) * np.exp(1j * rank * np.pi * GOLDEN_ANGLE)
+    dense = network.links > max(2 * n, 0.2 * n * n)
     shapeless = n > SMALL and network.links > 3 * n and not find_hubs(network).any()
     if dense or shapeless or n > LARGE or n < 3 or not network.links:
         if 2 < n <= SMALL:
@@ -61,12 +67,13 @@ def hub_layout(network: Network) -> np.ndarray:
     linked = linked + linked.T
     points = np.empty(n, dtype=complex)
     points[list(nx.dfs_preorder_nodes(nx.Graph(linked)))] = _circle(n)
-    for _ in range(60):  # Turn each bank towards its partners, and above all towards hubs.
-        pull = linked @ (points * np.where(hub, 6, 1)) + points / 2
-        for group in filter(np.any, (hub, ~hub)):
-            points[group] = _space_evenly(pull[group])
+    for _ in range(RING_ROUNDS):  # Turn each bank towards its partners, and above all towards hubs.
+        pull = linked @ (points * np.where(hub, HUB_PULL, 1)) + points / 2
+        for group in (hub, ~hub):
+            if group.any():
+                points[group] = _space_evenly(pull[group])
     # A hub whose partners are all round the ring belongs in the middle.
-    inner = 0.65 * (linked @ (points * ~hub))[hub] / linked.sum(axis=1)[hub]
+    inner = HUB_RADIUS * (linked @ (points * ~hub))[hub] / linked.sum(axis=1)[hub]
     points[hub] = _push_apart(inner + 0.05 * points[hub])
     return _pairs(points)
 
@@ -89,11 +96,11 @@ def _space_evenly(directions: np.ndarray) -> np.ndarray:
 def _push_apart(points: np.ndarray) -> np.ndarray:
     """Move the hubs apart, and keep them well inside the ring."""
     spacing = min(0.4, 1.1 / np.sqrt(len(points) + 1))
-    for _ in range(40):
+    for _ in range(PARTING_ROUNDS):
         apart = points[:, None] - points
         overlap = np.maximum(spacing - np.abs(apart), 0) * apart / np.maximum(np.abs(apart), 1e-9)
         points = points + overlap.sum(axis=1) / 4
-        points /= np.maximum(np.abs(points) / 0.65, 1)
+        points /= np.maximum(np.abs(points) / HUB_RADIUS, 1)
     return points
 
 
@@ -120,7 +127,7 @@ def _relax(spiral: np.ndarray, distances: np.ndarray) -> np.ndarray:
     points = axes[:, 1] + 1j * axes[:, 0] + 0.3 * spiral
     weights = np.divide(1, squares, out=np.zeros((n, n)), where=squares > 0)
     inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / n)
-    for _ in range(150):
+    for _ in range(RELAXING_ROUNDS):
         pull = weights * distances / np.maximum(np.abs(points[:, None] - points), 1e-9)
         points = inverse @ (pull.sum(axis=1) * points - pull @ points)
     return points

@@ -25,6 +25,10 @@ ROLES = {"Other bank": "#9AA5AD", "Hub lender": PALETTE[1], "Hub borrower": PALE
 LABELLED_BANKS = 20
 #: A graph shows the largest links only, once there are more than this.
 DRAWN_LINKS = 5_000
+#: Links have arrowheads up to this many.
+MOST_ARROWS = 600
+#: A longer name is cut short.
+LONGEST_NAME = 22
 #: Names are shown as typed: dollar signs do not start mathematics.
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 9}
 
@@ -58,46 +62,70 @@ def draw_graph(
         Colour the hubs and their links instead of the core, and put them inside a ring of the
         other banks. A hub has at least six borrowers or lenders, and three times the average.
     """
-    n, sizes = len(network), sizes_of(positions if isinstance(positions, Network) else network)
+    n = len(network)
+    sizes = sizes_of(positions if isinstance(positions, Network) else network)
     points = _points(network if positions is None else positions, n, hubs)
-    if legend is None:
-        legend = core is None and _alone(ax)
-    on_ring = np.isclose(np.abs(points), 1)
-    on_ring &= on_ring.sum() > max(n / 2, 8)
-    minor = on_ring[network.lenders] & on_ring[network.borrowers] & (not on_ring.all())
-    link_colours = np.where(minor | hubs, FAINT_COLOUR, LINK_COLOUR)
+    on_ring = _on_ring(points)
     if hubs:
-        keys, (lends, borrows) = ROLES, find_hubs(network)
-        grey, lender, borrower = ROLES.values()
-        lends_more = network.out_degrees >= network.in_degrees
-        colours = np.where(lends | borrows, np.where(lends_more, lender, borrower), grey)
-        link_colours[borrows[network.borrowers]] = borrower
-        link_colours[lends[network.lenders]] = lender
+        colours, link_colours = _colour_hubs(network)
     else:
-        keys = {"Core": CORE_COLOUR, "Periphery": PERIPHERY_COLOUR}
-        colours = np.where(_highlighted(network, core), CORE_COLOUR, PERIPHERY_COLOUR)
+        colours, link_colours = _colour_core(network, core, on_ring)
     named = n <= LABELLED_BANKS if labels is None else labels
-    inside = named and n <= LABELLED_BANKS and max(map(len, network.names)) <= 2
-    least = 0.5 if inside else 0.05  # The area of the smallest disc, relative to the largest.
-    largest = min(0.16, (0.47 if inside else 0.42) / n**0.4)
-    radii = largest * np.sqrt(least + (1 - least) * sizes / (sizes.max() or 1))
-    if on_ring.any():
-        radii = np.where(on_ring, np.minimum(radii, 4 / n), 1.3 * radii)
+    names_inside = named and n <= LABELLED_BANKS and max(map(len, network.names)) <= 2
+    radii = _radii(sizes, on_ring, names_inside)
+
     _draw_links(ax, network, points, radii, link_colours, on_ring)
     order = np.argsort(-sizes, kind="stable")
     discs = PatchCollection([Circle((points[i].real, points[i].imag), radii[i]) for i in order])
     discs.set(facecolor=colours[order], edgecolor="white", linewidth=0.5 if n <= 300 else 0.1)
     discs.set(zorder=3)
     ax.add_collection(discs)
-    for name, point, radius in zip(network.names if named else (), points, radii, strict=False):
-        _name_bank(ax, name, point, None if inside else radius)
-    reach = 1.02 + radii.max() + (0.12 if named and not inside else 0)
+    if named:
+        for name, point, radius in zip(network.names, points, radii, strict=True):
+            _name_bank(ax, name, point, None if names_inside else radius)
+    reach = 1.02 + radii.max() + (0.12 if named and not names_inside else 0)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set_axis_off()
+
+    if legend is None:
+        legend = core is None and _alone(ax)
     if legend:
+        keys = ROLES if hubs else {"Core": CORE_COLOUR, "Periphery": PERIPHERY_COLOUR}
         marks = [Line2D([], [], marker="o", ms=7, ls="", color=x) for x in keys.values()]
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
         ax.legend(marks, list(keys), frameon=False, handletextpad=0, **place)
+
+
+def _on_ring(points: np.ndarray) -> np.ndarray:
+    """Return which banks lie on the unit circle, if there are enough of them to form a ring."""
+    on_circle = np.isclose(np.abs(points), 1)
+    return on_circle if on_circle.sum() > max(len(points) / 2, 8) else np.zeros_like(on_circle)
+
+
+def _colour_hubs(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """Return the colours of the banks and of the links."""
+    lends, borrows = find_hubs(network)
+    other, lender, borrower = ROLES.values()
+    as_hub = np.where(network.out_degrees >= network.in_degrees, lender, borrower)
+    from_hub, to_hub = lends[network.lenders], borrows[network.borrowers]
+    link_colours = np.select([from_hub, to_hub], [lender, borrower], default=FAINT_COLOUR)
+    return np.where(lends | borrows, as_hub, other), link_colours
+
+
+def _colour_core(network: Network, core: Any, on_ring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the same. If some banks lie inside the ring, links that avoid them are faint."""
+    faint = on_ring[network.lenders] & on_ring[network.borrowers] & (not on_ring.all())
+    colours = np.where(_highlighted(network, core), CORE_COLOUR, PERIPHERY_COLOUR)
+    return colours, np.where(faint, FAINT_COLOUR, LINK_COLOUR)
+
+
+def _radii(sizes: np.ndarray, on_ring: np.ndarray, names_inside: bool) -> np.ndarray:
+    """Return the discs' radii. Those on a ring must not touch, and those inside it are enlarged."""
+    n = len(sizes)
+    least = 0.5 if names_inside else 0.05  # The area of the smallest disc, relative to the largest.
+    largest = min(0.16, (0.47 if names_inside else 0.42) / n**0.4)
+    radii = largest * np.sqrt(least + (1 - least) * sizes / (sizes.max() or 1))
+    return np.where(on_ring, np.minimum(radii, 4 / n), 1.3 * radii) if on_ring.any() else radii
 
 
 def _alone(ax: Axes) -> bool:
@@ -155,17 +183,13 @@ def _draw_links(
     bend[bowed] = _bow(points[i[bowed]], points[j[bowed]], points[~on_ring], radii[~on_ring])
     heading = np.exp(1j * np.angle(points[j] - bend))
     mutual = np.isin(j * len(network) + i, i * len(network) + j)
-    aside = mutual * 0.3j * heading * np.minimum(radii[i], radii[j])
+    # Two banks that lend to each other get a link on either side of the line between them.
+    aside = np.where(mutual, 0.3j * heading * np.minimum(radii[i], radii[j]), 0)
     tip = points[j] - heading * radii[j] + aside
-    head = heading * (0.025 + 0.55 * np.median(radii)) * (0.7 + 0.4 * weight) * (len(shown) <= 600)
-    faint = 0.45 * min(3 * len(network) / len(shown), 1) ** 0.7  # Small links, where many cross.
-    opacity = np.where(colours == LINK_COLOUR, faint + (0.9 - faint) * weight, 0.9)
-    widths = (0.35 + 1.4 * weight) * np.clip(9 * radii.max() + 0.3, 0.5, 1.3)
-    if FAINT_COLOUR in colours:  # Around hubs, the pattern matters more than the amounts.
-        opacity = np.maximum(opacity, 0.8)
-        widths = np.where(colours == FAINT_COLOUR, 0.65, 1) * np.clip(
-            8 / len(network) ** 0.5, 0.5, 1.4
-        )
+    head = heading * (0.025 + 0.55 * np.median(radii)) * (0.7 + 0.4 * weight)
+    if len(shown) > MOST_ARROWS:
+        head = np.zeros_like(head)
+    opacity, widths = _link_style(len(network), colours, weight, radii.max())
 
     def corners(*columns: np.ndarray) -> list[np.ndarray]:
         stacked = np.column_stack(columns)
@@ -176,6 +200,18 @@ def _draw_links(
     shades = mpl.colors.to_rgba_array(list(colours), alpha=opacity)
     ax.add_collection(LineCollection(corners(*curve), colors=shades, linewidths=widths))
     ax.add_collection(PolyCollection(heads, facecolors=shades, linewidths=0))
+
+
+def _link_style(
+    banks: int, colours: np.ndarray, weight: np.ndarray, largest_radius: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the opacity and the width of links whose ``weight`` runs up to 1."""
+    palest = 0.45 * min(3 * banks / len(weight), 1) ** 0.7  # Paler where many links cross.
+    opacity = np.where(colours == LINK_COLOUR, palest + (0.9 - palest) * weight, 0.9)
+    if FAINT_COLOUR in colours:  # Around hubs, the pattern matters more than the amounts.
+        width = np.clip(8 / banks**0.5, 0.5, 1.4)
+        return np.maximum(opacity, 0.8), np.where(colours == FAINT_COLOUR, 0.65 * width, width)
+    return opacity, (0.35 + 1.4 * weight) * np.clip(9 * largest_radius + 0.3, 0.5, 1.3)
 
 
 def _curve(start: np.ndarray, bend: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -228,7 +264,9 @@ def draw_adjacency(
     ax.set(xlabel="Borrowers, largest first", ylabel="Lenders, largest first")
     ax.grid(False)
     ax.spines[:].set_visible(True)
-    if n <= LABELLED_BANKS if labels is None else labels:
+    if labels is None:
+        labels = n <= LABELLED_BANKS
+    if labels:
         lenders, borrowers = ([_shorten(network.names[i]) for i in order] for order in orders)
         turn = 90 if max(map(len, borrowers)) > (2 if n <= 12 else 1) else 0
         ax.set_yticks(range(1, n + 1), lenders, **_PLAIN)
@@ -237,13 +275,15 @@ def draw_adjacency(
     else:
         ticks = sorted({1, (n + 1) // 2, n})
         ax.set(xticks=ticks, yticks=ticks)
-    if _alone(ax) if colourbar is None else colourbar:
+    if colourbar is None:
+        colourbar = _alone(ax)
+    if colourbar:
         ax.figure.colorbar(cells, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="Amount")
 
 
 def _shorten(name: str) -> str:
     name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= 22 else name[:21] + "…"
+    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
 
 
 def network_figure(network: Network) -> Figure:

@@ -15,6 +15,7 @@ from netrecon.methods.engine.search import Search, Trial
 from netrecon.methods.run import Run
 
 HOT, COLD = 0.3, 0.02
+SWAP_SHARE = 0.5
 SELF_LINK_PENALTY = 2.0
 
 
@@ -44,14 +45,17 @@ def whole_pass(nodes: Nodes, tables: np.ndarray, order: np.ndarray) -> tuple[flo
         amount = min(to_lend, to_borrow)
         to_lend, to_borrow = to_lend - amount, to_borrow - amount
         out_degree, in_degree = out_degree + 1, in_degree + 1
-        self_links += nodes.twin[order[row]] == order[column]
+        if nodes.twin[order[row]] == order[column]:
+            self_links += 1
         if to_lend == 0:
-            cost, out_degree, row = cost + tables[0, out_degree], 0, row + 1
+            cost += tables[0, out_degree]
+            row, out_degree = row + 1, 0
             if row == nodes.lenders:
                 return cost + tables[1, in_degree], self_links
             to_lend = nodes.size[order[row]]
         if to_borrow == 0:
-            cost, in_degree, column = cost + tables[1, in_degree], 0, column + 1
+            cost += tables[1, in_degree]
+            column, in_degree = column + 1, 0
             to_borrow = nodes.size[order[column]]
 
 
@@ -84,13 +88,15 @@ def _anneal(
         one = int(rng.random() * len(order))
         begin, end = (0, nodes.lenders) if one < nodes.lenders else (nodes.lenders, len(order))
         other = begin + int(rng.random() * (end - begin))  # A second position on the same side.
-        low, high, swap = min(one, other), max(one, other), rng.random() < 0.5
+        low, high = min(one, other), max(one, other)
+        swap = rng.random() < SWAP_SHARE
         _mutate(order, low, high, swap)
         cost, self_links = whole_pass(nodes, tables, order)
         change = cost + SELF_LINK_PENALTY * self_links - penalised
         if change <= 0 or rng.random() < np.exp(-change / temperature):
             penalised += change
-            best = best if self_links else min(best, cost)
+            if self_links == 0:
+                best = min(best, cost)
         else:
             _mutate(order, low, high, swap)
     return penalised, best

@@ -25,6 +25,8 @@ TYPICAL_MOVES = 10_000_000
 HOT, WARM, COLD = 0.36, 0.24, 0.05
 #: Each generation's share of the moves, and whether it starts from random orders.
 SCHEDULE = ((0.2, True), (0.3, False), (0.5, False))
+#: The warm starts of a generation take turns among this many of the best orders.
+WARM_STARTS = 2
 
 
 def pnwcr(
@@ -54,8 +56,8 @@ def strategy(search: Search, moves: int, restarts: int, start: np.ndarray | None
     while True:
         for share, fresh in SCHEDULE:
             length = int(share * moves / restarts)
-            best_orders = [found.memo for found in search.elite[:2]]
-            starts = [None] * restarts if fresh else islice(cycle(best_orders), restarts)
+            orders = [None] if fresh else [found.memo for found in search.elite[:WARM_STARTS]]
+            starts = islice(cycle(orders), restarts)
             search.generation([partial(reheat, order, length) for order in starts])
         if search.run.time_limit is None or search.finished():
             return
@@ -82,7 +84,7 @@ def order_of(nodes: Nodes, links: np.ndarray) -> np.ndarray:
     graph, visited = nx.Graph(links[:, :2].tolist()), []
     for component in nx.connected_components(graph):
         # Walk each caterpillar from one end of its spine, taking the legs first.
-        *_, (_, end) = nx.bfs_edges(graph, min(component))
+        _, end = list(nx.bfs_edges(graph, min(component)))[-1]  # The farthest node is an end.
         legs_first = partial(sorted, key=graph.degree)
         visited += nx.dfs_preorder_nodes(graph, end, sort_neighbors=legs_first)
     order = np.array(sorted(visited, key=lambda v: v >= nodes.lenders))
@@ -97,4 +99,4 @@ def warm_up() -> None:
     nodes = nodes_of(Market([2, 3, 4], [4, 3, 2]))
     search = Search(nodes, Run(LinkCosts(), np.random.default_rng(0)))
     search.generation([partial(reheat, None, 1)])
-    lower_bound(nodes, search.tables, 9.0)
+    lower_bound(nodes, search.tables, search.elite[0].cost)

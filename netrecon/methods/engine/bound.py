@@ -69,9 +69,11 @@ def most_groups(nodes: Nodes) -> int:
 def _remove_pairs(nodes: Nodes) -> tuple[int, Nodes]:
     """Take out lenders and borrowers of equal size: some finest split has them all as groups."""
     (lent, borrowed), _ = _facing(nodes)
-    a, b = Counter(lent.tolist()), Counter(borrowed.tolist())
-    size = np.array([*(a - b).elements(), *(b - a).elements()], dtype=np.int64)
-    return (a & b).total(), nodes._replace(lenders=(a - b).total(), size=size)
+    lenders, borrowers = Counter(lent.tolist()), Counter(borrowed.tolist())
+    paired = lenders & borrowers
+    lenders, borrowers = lenders - paired, borrowers - paired
+    size = np.array([*lenders.elements(), *borrowers.elements()], dtype=np.int64)
+    return paired.total(), nodes._replace(lenders=lenders.total(), size=size)
 
 
 def _cover(triples: np.ndarray, count: int) -> np.ndarray:
@@ -109,7 +111,8 @@ def fewest_split(own: np.ndarray, other: np.ndarray) -> int:
     """
     items, bins = np.sort(own), np.sort(other)
     thresholds = np.unique(items)[::-1]
-    t = thresholds[:: 1 + len(thresholds) * (len(items) + len(bins)) // PACKING_WORK, None]
+    stride = 1 + len(thresholds) * (len(items) + len(bins)) // PACKING_WORK
+    t = thresholds[::stride, None]
     by_volume = (bins * (bins >= t)).sum(axis=1) >= np.cumsum(items * (items >= t), axis=1).T
     by_count = (bins // t).sum(axis=1) >= np.cumsum(items // t, axis=1).T
     # If any k items fit, the k smallest do, so it is enough to try those.

@@ -134,11 +134,13 @@ def _push(placement: Placement, capacity: np.ndarray, path: np.ndarray) -> None:
     amount = min(left[path[0]], left[path[-1]])
     for k in range(2, len(path), 2):
         amount = min(amount, flow[path[k], path[k - 1] - n])
-    for k in range(0, len(path) if len(capacity) else 0, 2):
-        amount = min(amount, capacity[path[k], path[k + 1] - n] - flow[path[k], path[k + 1] - n])
+    if len(capacity):
+        for k in range(0, len(path), 2):
+            pair = path[k], path[k + 1] - n
+            amount = min(amount, capacity[pair] - flow[pair])
     for k in range(0, len(path), 2):
         flow[path[k], path[k + 1] - n] += amount
-        if k:
+        if k > 0:
             flow[path[k], path[k - 1] - n] -= amount
     left[path[0]] -= amount
     left[path[-1]] -= amount

@@ -25,6 +25,8 @@ RENTS = 16
 MOST_STEPS, FEWEST_STEPS, WORK = 200, 25, 2.5e8
 #: The step length falls between these shares of Polyak's.
 FIRST_PACE, LAST_PACE = 0.6, 0.006
+#: Each step keeps this share of the last direction, and takes the other from the subgradient.
+MOMENTUM, NOVELTY = 0.7, 0.3
 MOST_TRIPLES = 200_000
 #: Listing triples takes time in proportion to nodes², so it stops at this many nodes.
 MOST_NODES = 12_000
@@ -71,10 +73,18 @@ class Offer(NamedTuple):
     ranking: np.ndarray  #: ranking[r] sorts each side by falling net[r]
 
 
+class Parties(NamedTuple):
+    """Scratch for one host at a time. Both arrays are indexed by its most guests."""
+
+    takings: np.ndarray  #: a bound on its guests' prizes
+    rent: np.ndarray  #: which of the rents gives that bound
+
+
 def make_offer(nodes: Nodes, prize: np.ndarray, share: np.ndarray) -> Offer:
-    density = np.sort(prize / share)
-    dearest = max(density[-1], 1e-100)
-    cheapest = max(density[len(density) // 20], dearest / 100)
+    """The rents fall from the highest prize per unit of size to nearly the lowest, then to zero."""
+    per_unit = np.sort(prize / share)
+    dearest = max(per_unit[-1], 1e-100)
+    cheapest = max(per_unit[len(per_unit) // 20], dearest / 100)
     rents = np.append(dearest * (cheapest / dearest) ** np.linspace(0, 1, RENTS - 1), 0)
     net = prize - rents[:, None] * share
     lenders = np.argsort(-net[:, : nodes.lenders], kind="stable")
@@ -92,19 +102,21 @@ def hosting_bound(
     if triples is None:
         return 0.0
     triples = triples[np.argsort(triples[:, 0], kind="stable")]
-    by_host = triples[:, 1:].copy(), np.searchsorted(triples[:, 0], np.arange(count + 1))
+    pairs = triples[:, 1:].copy()  # Those that match node u are pairs[starts[u] : starts[u + 1]].
+    starts = np.searchsorted(triples[:, 0], np.arange(count + 1))
     first_links, extra = tables[sides(nodes), 1].sum(), tables - tables[:, 1:2]
     share = nodes.size / nodes.size.mean()
     prize = max(known - first_links, 0) / count * np.minimum(share, 2)
-    best, direction, scratch = 0.0, np.zeros(count), np.empty((2, count + 1))
+    parties = Parties(np.empty(count + 1), np.empty(count + 1, dtype=np.int64))
+    best, direction = 0.0, np.zeros(count)
     for step in range(steps):
         if hurry():
             break
         offer, roles = make_offer(nodes, prize, share), np.zeros(count)
-        profit = _profits(nodes, extra, floors, *by_host, offer, roles, scratch)
+        profit = _profits(nodes, extra, floors, pairs, starts, offer, roles, parties)
         best = max(best, first_links + prize.sum() - profit - SAFETY * count)
         # Raise the prize of a node that got no role, and lower it where it got several.
-        direction = 0.7 * direction + 0.3 * (1 - roles)
+        direction = MOMENTUM * direction + NOVELTY * (1 - roles)
         direction[(prize == 0) & (direction < 0)] = 0
         pace = FIRST_PACE * (LAST_PACE / FIRST_PACE) ** (step / steps)
         length = pace * max(known - best, 0) / max((direction**2).sum(), count / 10)
@@ -133,15 +145,14 @@ def small_party(
 
 @helper
 def large_parties(
-    nodes: Nodes, offer: Offer, u: int, begin: int, end: int, scratch: np.ndarray
+    nodes: Nodes, offer: Offer, u: int, begin: int, end: int, parties: Parties
 ) -> None:
-    """Bound the takings of ``u`` from at most d guests, in scratch[0, d], for every d.
+    """Bound the takings of ``u`` from at most d guests, for every d, and write them to ``parties``.
 
     At any rent, they are at most the rent on u's whole size plus the d best net prizes.
-    scratch[1, d] records the rent that gives the least such bound.
     """
     for d in range(end - begin + 1):
-        scratch[0, d] = np.inf
+        parties.takings[d] = np.inf
     for r in range(len(offer.rents)):
         takings, d = offer.rents[r] * offer.share[u], 0
         for k in range(begin, end):
@@ -150,11 +161,11 @@ def large_parties(
                 break
             if nodes.size[v] < nodes.size[u]:
                 takings, d = takings + offer.net[r, v], d + 1
-                if takings < scratch[0, d]:
-                    scratch[0, d], scratch[1, d] = takings, r
+                if takings < parties.takings[d]:
+                    parties.takings[d], parties.rent[d] = takings, r
         for more in range(d + 1, end - begin + 1):
-            if takings < scratch[0, more]:
-                scratch[0, more], scratch[1, more] = takings, r
+            if takings < parties.takings[more]:
+                parties.takings[more], parties.rent[more] = takings, r
 
 
 @kernel
@@ -166,7 +177,7 @@ def _profits(
     starts: np.ndarray,
     offer: Offer,
     roles: np.ndarray,
-    scratch: np.ndarray,
+    parties: Parties,
 ) -> float:
     """Return the sum of the hosts' profits, and count in ``roles`` how often each node is used."""
     prize, total = offer.prize, 0.0
@@ -176,25 +187,27 @@ def _profits(
         matching = pairs[starts[u] : starts[u + 1]]
         takings, guest, other = small_party(nodes, prize, matching, u, begin, end)
         profit, party = takings - extra[side, max(2, floors[u])], 0
-        for v in range(begin, end if side else begin):  # A borrower's one link to its equal.
-            if nodes.size[v] == nodes.size[u] and prize[v] > profit and v != nodes.twin[u]:
-                profit, guest, other = prize[v], v, NO_NODE
-        large_parties(nodes, offer, u, begin, end, scratch)
+        if side == 1:  # A borrower can also have one link, to a lender of its own size.
+            for v in range(begin, end):
+                if nodes.size[v] == nodes.size[u] and prize[v] > profit and v != nodes.twin[u]:
+                    profit, guest, other = prize[v], v, NO_NODE
+        large_parties(nodes, offer, u, begin, end, parties)
         for d in range(max(3, floors[u]), end - begin + 1):
-            if scratch[0, d] - extra[side, d] > profit:
-                profit, party = scratch[0, d] - extra[side, d], d
+            if parties.takings[d] - extra[side, d] > profit:
+                profit, party = parties.takings[d] - extra[side, d], d
         if profit + prize[u] <= 0:
             continue
         total += profit + prize[u]
         roles[u] += 1
-        if not party:
-            roles[guest] += guest != NO_NODE
-            roles[other] += other != NO_NODE
+        if party == 0:
+            for v in (guest, other):
+                if v != NO_NODE:
+                    roles[v] += 1
             continue
-        r = int(scratch[1, party])
+        r = parties.rent[party]
         for k in range(begin, end):
             v = offer.ranking[r, k]
-            if party and offer.net[r, v] > 0 and nodes.size[v] < nodes.size[u]:
+            if party > 0 and offer.net[r, v] > 0 and nodes.size[v] < nodes.size[u]:
                 roles[v] += 1
                 party -= 1
     return total

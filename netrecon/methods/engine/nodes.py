@@ -46,6 +46,11 @@ def sides(nodes: Nodes) -> np.ndarray:
     return (np.arange(len(nodes.size)) >= nodes.lenders).astype(np.int64)
 
 
+def signed_sizes(nodes: Nodes) -> np.ndarray:
+    """Return the sizes, negative for borrowers, so that a balanced group's add up to zero."""
+    return np.where(sides(nodes) == 0, nodes.size, -nodes.size)
+
+
 def degrees(nodes: Nodes, links: np.ndarray) -> np.ndarray:
     return np.bincount(links[:, :2].ravel(), minlength=len(nodes.size))
 

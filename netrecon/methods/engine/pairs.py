@@ -82,9 +82,8 @@ class PairTerms:
             (np.setdiff1d(self._loans, links, assume_unique=True), "is known but missing"),
         ):
             if len(faulty):
-                return (
-                    f"the loan {name_pair(self.market, *divmod(faulty[0], len(network)))} {fault}"
-                )
+                lender, borrower = divmod(faulty[0], len(network))
+                return f"the loan {name_pair(self.market, lender, borrower)} {fault}"
         return None
 
     def _compare(self, network: Network, matrix: np.ndarray, own_size: bool = False) -> np.ndarray:
@@ -100,8 +99,8 @@ class PairTerms:
                 whole, part = np.divmod(network.units, int(finer))
                 return np.where(whole == units, np.sign(part), np.sign(whole - units))
         excess = network.amounts - units * float(self.market.unit)
-        slack = TOLERANCE * (network.amounts if own_size else self.market.total)
-        return np.sign(excess) * (np.abs(excess) > slack)
+        tolerance = TOLERANCE * (network.amounts if own_size else self.market.total)
+        return np.where(np.abs(excess) > tolerance, np.sign(excess), 0)
 
 
 def movable(can_grow: np.ndarray, can_shrink: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,6 +29,11 @@ from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE
 CHUNK = 20_000
 #: The default number of restarts.
 RESTARTS = 4
+#: A search keeps this many of its best solutions.
+ELITE = 8
+#: The largest markets get this many times the moves of 100 banks.
+LARGEST_BUDGET = 8
+MOST_EFFORT = 1e6
 #: A warm-up that takes more seconds than this was a first compilation.
 COMPILE_SECONDS = 2.0
 
@@ -57,7 +62,8 @@ class Trial:
 
         If time is short, the cooling speeds up so that it still ends cold.
         """
-        search, best, done = self.search, cost, 0.0
+        search, best = self.search, cost
+        done = 0.0  # The share of the cooling that lies behind.
         began, allowed = search.run.elapsed(), search.remaining()
         self.log.append((self.moves, began, best))
         while done < 1 and not search.out_of_time():
@@ -128,6 +134,10 @@ class Search:
             self.trace.append((self.moves, self.run.elapsed(), found.cost))
         return found.cost
 
+    def draw_elite(self) -> Found:
+        """Draw one of the best solutions. The very best has about half of the chances."""
+        return self.elite[int(len(self.elite) * self.run.rng.random() ** 3)]
+
     def generation(self, jobs: Sequence[Callable[[Trial], Found]]) -> None:
         """Run one trial for each job, and rank what they find."""
         if self.finished():
@@ -135,15 +145,17 @@ class Search:
         trials = [Trial(self, rng) for rng in self.run.rng.spawn(len(jobs))]
 
         def attempt(k: int) -> Found | None:
-            return None if self.out_of_time() and (k or self.elite) else jobs[k](trials[k])
+            needed = k == 0 and not self.elite  # However short the time, there must be a network.
+            return jobs[k](trials[k]) if needed or not self.out_of_time() else None
 
-        with ExitStack() as stack:
-            spread: Any = map
-            if self.workers > 1:
-                spread = stack.enter_context(ThreadPoolExecutor(self.workers)).map
-            found = [x for x in spread(attempt, range(len(jobs))) if x is not None]
+        if self.workers > 1:
+            with ThreadPoolExecutor(self.workers) as threads:
+                results = list(threads.map(attempt, range(len(jobs))))
+        else:
+            results = [attempt(k) for k in range(len(jobs))]
+        found = [x for x in results if x is not None]
         # Newer solutions win ties, so that the search can drift among equal costs.
-        self.elite = sorted(found + self.elite, key=lambda x: round(x.cost, 9))[:8]
+        self.elite = sorted(found + self.elite, key=lambda x: round(x.cost, 9))[:ELITE]
         for trial in trials:
             for moves, seconds, cost in trial.log:
                 _, latest, least = self.trace[-1] if self.trace else (0, 0.0, math.inf)
@@ -154,8 +166,8 @@ class Search:
 
 def budget(nodes: Nodes, effort: float, typical: int) -> int:
     """Return the moves to spend, given the ``typical`` number for 100 banks at effort 1."""
-    relative = len(nodes.size) / 200
-    return max(1, int(effort * typical * min(relative, relative**0.5, 8)))
+    relative = len(nodes.size) / 200  # 100 banks are 200 nodes.
+    return max(1, int(effort * typical * min(relative, relative**0.5, LARGEST_BUDGET)))
 
 
 def solve(
@@ -169,7 +181,7 @@ def solve(
     kind: type[Search] = Search,
 ) -> Outcome:
     """Check the options, run ``strategy(search, moves, restarts)`` and bound its result."""
-    check_positive("effort", effort, 1e6)
+    check_positive("effort", effort, MOST_EFFORT)
     workers = usable_cores() if workers is None else check_count("workers", workers, 1)
     if restarts is None:  # A fixed amount of work must not depend on the machine.
         restarts = RESTARTS if run.time_limit is None else max(RESTARTS, workers)
@@ -177,7 +189,8 @@ def solve(
     search = kind(nodes_of(market), run, workers)
     moves = budget(search.nodes, effort, typical)
     if run.time_limit is not None:
-        search.reserve = min(run.time_limit / 10, 0.25 + len(market) / 1000)
+        bound_seconds = 0.25 + len(market) / 1000  # About what the full bound takes.
+        search.reserve = min(run.time_limit / 10, bound_seconds)
     with _catch_interrupt(search):
         with _show_progress(search, moves):
             search.prepare()
@@ -185,8 +198,7 @@ def solve(
         best = search.elite[0]
         bound = search.floor
         if not search.proven():
-            hurry = lambda: search.interrupted or run.remaining() <= 0  # noqa: E731
-            bound = max(bound, search.bound(hurry))
+            bound = max(bound, search.bound(lambda: search.interrupted or run.remaining() <= 0))
     notices = []
     if search.interrupted:
         notices.append("Interrupted: this is the best network found so far.")

@@ -7,11 +7,12 @@ build    Follow a *recipe*: name the hubs, pack balanced groups (:mod:`.groups`)
 reheat   Anneal one of the best forests so far from a random temperature.
 
 Which recipe suits a market and its costs is not known beforehand. The first generations try
-many, and later ones vary those that did best.
+many, and later ones vary those that did best (:mod:`.recipes`).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,28 +25,34 @@ from netrecon.methods.engine.search import Found, Search, Trial, compile_first, 
 from netrecon.methods.forests import pivots
 from netrecon.methods.forests.groups import find_groups
 from netrecon.methods.forests.packing import pack, reroute_self_links
+from netrecon.methods.forests.recipes import Recipe, plain_recipes, random_recipe, vary
 from netrecon.methods.run import Outcome, Run
 from netrecon.network import Network
 
+
+class Stage(NamedTuple):
+    """One generation of trials."""
+
+    share: float  #: of the moves
+    builds: int  #: for each restart
+    reheats: int  #: likewise
+
+
+SCHEDULE = (
+    Stage(share=0.1, builds=6, reheats=0),
+    Stage(share=0.15, builds=5, reheats=0),
+    Stage(share=0.2, builds=3, reheats=1),
+    Stage(share=0.3, builds=1, reheats=1),
+    Stage(share=0.25, builds=0, reheats=1),
+)
 #: Moves for 100 banks at effort 1.
 TYPICAL_MOVES = 10_000_000
-#: Temperatures, as shares of the cost of a second link.
+#: Temperatures, as shares of the cost of a second link: the range of the first, and the last.
 COOLEST, HOTTEST, COLD = 0.04, 0.16, 0.02
-#: Per generation: its share of the moves, and its builds and reheats for each restart.
-SCHEDULE = ((0.1, 6, 0), (0.15, 5, 0), (0.2, 3, 1), (0.3, 1, 1), (0.25, 0, 1))
+#: A plain recipe gets a hundredth of the moves, but at most this many for each node.
+PLAIN_MOVES_PER_NODE = 50
 #: Packing groups cannot be interrupted, so it is held to about half a second.
 MOST_GROUP_MOVES = 25_000_000
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """How to build a starting forest."""
-
-    hubs: tuple[int, int]  #: how many of the largest lenders, and borrowers, are hubs
-    bins: int | None  #: a side on which every node takes several links if need be
-    grouped: bool = False  #: whether to pack balanced groups first
-    small: float = 0.0  #: nodes below this quantile of size are cheap to hang from a hub
-    value: float = 0.5  #: what a larger node costs if left out of the groups, in second links
 
 
 def forest(
@@ -76,52 +83,26 @@ def strategy(search: Search, moves: int, restarts: int, start: np.ndarray | None
 
 
 def first_generation(search: Search, moves: int) -> None:
-    """Try the plain recipes: a few hubs facing bins, groups alone, and hubs on both sides."""
-    bins, count = cheaper_side(search), len(search.nodes.size)
-    recipes = [Recipe((k * bins, k * (1 - bins)), bins) for k in (2, 1, 3, 5)]
-    recipes += [Recipe((0, 0), None, True), Recipe((count // 20,) * 2, None, True, 0.8, 0.3)]
-    search.generation([partial(build, recipe, min(moves // 100, 50 * count)) for recipe in recipes])
+    """Try each of the plain recipes briefly."""
+    length = min(moves // 100, PLAIN_MOVES_PER_NODE * len(search.nodes.size))
+    search.generation([partial(build, recipe, length) for recipe in plain_recipes(search)])
 
 
 def improve(search: Search, moves: int, restarts: int) -> None:
     """Run the generations of the schedule once."""
-    rng = search.run.rng
     for share, builds, reheats in SCHEDULE:
         length = int(share * moves / restarts / (builds + reheats))
+        exploring = reheats == 0  # Until reheats begin, every other recipe is a new one.
         jobs = []
         for k in range((builds + reheats) * restarts):
-            parent = search.elite[int(len(search.elite) * rng.random() ** 3)]
+            parent = search.draw_elite()
             if k >= builds * restarts:
                 jobs.append(partial(reheat, parent, length))
-            elif not reheats and k % 2:
+            elif exploring and k % 2 == 1:
                 jobs.append(partial(build, random_recipe(search), length))
             else:
-                jobs.append(partial(build, vary(parent.memo, rng), length))
+                jobs.append(partial(build, vary(parent.memo, search.run.rng), length))
         search.generation(jobs)
-
-
-def cheaper_side(search: Search) -> int:
-    """Return the side on which a bank's first few further links cost less."""
-    return int(np.argmin(search.tables[:, 3] - search.tables[:, 1]))
-
-
-def random_recipe(search: Search) -> Recipe:
-    rng = search.run.rng
-    hubs = (len(search.nodes.size) / 8 + 2) ** rng.random(2) - 1
-    bins = (None, None, cheaper_side(search))[rng.integers(3)]
-    grouped, small = rng.random() < 0.7, max(0.0, rng.uniform(-0.3, 1))
-    return Recipe((int(hubs[0]), int(hubs[1])), bins, grouped, small, rng.uniform(0.2, 0.6))
-
-
-def vary(recipe: Recipe, rng: np.random.Generator) -> Recipe:
-    a, b = (max(0, round(k + rng.normal() * (0.5 + 0.15 * k))) for k in recipe.hubs)
-    return replace(
-        recipe,
-        hubs=(a, b),
-        grouped=recipe.grouped != (rng.random() < 0.1),
-        small=min(max(recipe.small + rng.normal(0, 0.1), 0.0), 1.0),
-        value=recipe.value * rng.lognormal(0, 0.1),
-    )
 
 
 def build(recipe: Recipe, moves: int, trial: Trial) -> Found:
@@ -129,8 +110,9 @@ def build(recipe: Recipe, moves: int, trial: Trial) -> Found:
     search, nodes = trial.search, trial.search.nodes
     side, by_size = sides(nodes), np.argsort(-nodes.size, kind="stable")
     is_hub = np.zeros(len(side), dtype=bool)
-    for s in (0, 1):
-        is_hub[by_size[side[by_size] == s][: recipe.hubs[s]]] = True
+    for own_side, hubs in enumerate(recipe.hubs):
+        largest_first = by_size[side[by_size] == own_side]
+        is_hub[largest_first[:hubs]] = True
     leader = np.full(len(side), NO_NODE)
     if recipe.grouped:
         relative = np.minimum(1, nodes.size / np.quantile(nodes.size, recipe.small))
@@ -142,7 +124,8 @@ def build(recipe: Recipe, moves: int, trial: Trial) -> Found:
     # Grouped nodes are linked by the corner rule, group after group, and the rest is packed.
     grouped = np.flatnonzero(leader != NO_NODE)
     order = grouped[np.lexsort((leader[grouped], side[grouped]))]
-    links = corner_rule(nodes._replace(lenders=int((side[order] == 0).sum())), order).tolist()
+    grouped_lenders = int((side[order] == 0).sum())
+    links = corner_rule(nodes._replace(lenders=grouped_lenders), order).tolist()
     links += pack(nodes, np.flatnonzero(leader == NO_NODE), is_hub | (side == recipe.bins))
     start = Found(0.0, reroute_self_links(nodes, links), recipe)
     return reheat(start, moves, trial, hottest=(COOLEST + HOTTEST) / 2)
@@ -163,5 +146,5 @@ def warm_up() -> None:
     """Compile or load the kernels."""
     nodes = nodes_of(Market([2, 3, 4], [4, 3, 2]))
     search = Search(nodes, Run(LinkCosts(), np.random.default_rng(0)))
-    search.generation([partial(build, Recipe((0, 0), None, True), 2)])
-    lower_bound(nodes, search.tables, 9.0)
+    search.generation([partial(build, Recipe(hubs=(0, 0), grouped=True), 2)])
+    lower_bound(nodes, search.tables, search.elite[0].cost)

@@ -13,11 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from netrecon._support.compiled import helper, kernel
-from netrecon.methods.engine.nodes import NO_NODE, Nodes, sides
+from netrecon.methods.engine.nodes import NO_NODE, Nodes, signed_sizes
 
 LARGEST = 4
 #: Temperatures, relative to the largest value of a node.
 HOT, COLD = 0.45, 0.14
+#: One move in so many draws a group of four, and the others a group of three. Threes are worth
+#: more, so fours are rare until the last quarter of the moves.
+FOURS_EARLY, FOURS_LATE = 16, 2
+#: The hash table has at least this many slots for each node.
+SLOTS_PER_NODE = 8
+#: An odd multiplier that scatters sizes over the hash table.
 SCATTER = 0x2545F4914F6CDD1D
 
 
@@ -32,7 +38,7 @@ class Groups(NamedTuple):
     pool: np.ndarray  #: the nodes that may be grouped, free ones first
     place: np.ndarray  #: each node's position in ``pool``
     by_size: np.ndarray  #: hash table from a signed size to a node
-    rival: np.ndarray  #: the next node in the same slot of the table, in a ring
+    same_slot: np.ndarray  #: the next node in the same slot of the table, in a ring
     drawn: np.ndarray  #: scratch: the group under study
 
 
@@ -45,7 +51,9 @@ def equal_pairs(nodes: Nodes, pool: np.ndarray) -> np.ndarray:
     pairs = []
     for v in pool[pool < nodes.lenders].tolist():
         borrowers = waiting.get(size[v], [])
-        k = len(borrowers) - 1 - (borrowers[-1:] == [twin[v]])
+        k = len(borrowers) - 1
+        if k >= 0 and borrowers[k] == twin[v]:
+            k -= 1
         if k >= 0:
             pairs.append((v, borrowers.pop(k)))
     return np.array(pairs, dtype=np.int64).reshape(-1, 2)
@@ -67,20 +75,22 @@ def find_groups(
     blank, pairs = np.full(count, NO_NODE), equal_pairs(nodes, pool)
     pool = np.setdiff1d(pool, pairs)
     groups = Groups(
-        signed=nodes.size * (1 - 2 * sides(nodes)),
+        signed=signed_sizes(nodes),
         twin=nodes.twin,
         leader=blank.copy(),
         fellow=blank.copy(),
         worth=np.zeros(count),
         pool=pool.copy(),
         place=blank.copy(),
-        by_size=np.full(8 << count.bit_length(), NO_NODE),
-        rival=blank.copy(),
+        by_size=np.full(SLOTS_PER_NODE << count.bit_length(), NO_NODE),
+        same_slot=blank.copy(),
         drawn=np.zeros(LARGEST, dtype=np.int64),
     )
     extra = tables[:, :LARGEST] - tables[:, 1:2]
     link_cost = np.zeros((LARGEST, LARGEST))  # By the number of lenders and of borrowers.
-    link_cost[1, :], link_cost[:, 1], link_cost[2, 2] = extra[0], extra[1], extra[:, 2].sum()
+    link_cost[1, :] = extra[0]  # One lender is linked to every borrower.
+    link_cost[:, 1] = extra[1]
+    link_cost[2, 2] = extra[:, 2].sum()  # In a path of four, one node on each side has two links.
     if len(pool):
         _anneal(groups, value, link_cost, moves, HOT * value.max(), COLD * value.max(), rng)
     groups.leader[pairs] = pairs[:, :1]
@@ -98,7 +108,7 @@ def look_up(groups: Groups, size: int) -> int:
     v = groups.by_size[slot(groups, size)]
     if v == NO_NODE:
         return NO_NODE
-    groups.by_size[slot(groups, size)] = groups.rival[v]
+    groups.by_size[slot(groups, size)] = groups.same_slot[v]
     return v if groups.signed[v] == size else NO_NODE
 
 
@@ -119,7 +129,8 @@ def appraise(groups: Groups, value: np.ndarray, link_cost: np.ndarray, size: int
             if groups.drawn[earlier] in (v, groups.twin[v]):
                 return 0.0
         worth += value[v]
-        lenders += groups.signed[v] > 0
+        if groups.signed[v] > 0:
+            lenders += 1
     return worth - link_cost[lenders, size - lenders]
 
 
@@ -139,6 +150,16 @@ def form_group(groups: Groups, size: int, worth: float, free: int) -> int:
     return free
 
 
+@helper
+def fill_hash_table(groups: Groups) -> None:
+    for position, v in enumerate(groups.pool):
+        groups.place[v], groups.same_slot[v] = position, v
+        first = groups.by_size[slot(groups, groups.signed[v])]
+        if first != NO_NODE:
+            groups.same_slot[v], groups.same_slot[first] = groups.same_slot[first], v
+        groups.by_size[slot(groups, groups.signed[v])] = v
+
+
 @kernel
 def _anneal(
     groups: Groups,
@@ -149,20 +170,15 @@ def _anneal(
     cold: float,
     rng: np.random.Generator,
 ) -> None:
+    fill_hash_table(groups)
     free = len(groups.pool)
-    for position, v in enumerate(groups.pool):
-        groups.place[v], groups.rival[v] = position, v
-        first = groups.by_size[slot(groups, groups.signed[v])]
-        if first != NO_NODE:
-            groups.rival[v], groups.rival[first] = groups.rival[first], v
-        groups.by_size[slot(groups, groups.signed[v])] = v
-
     temperature, cooling = hot, (cold / hot) ** (1 / moves)
     for move in range(moves):
         if free == 0:
             return
         temperature *= cooling
-        size = 4 if move % (16 if 4 * move < 3 * moves else 2) == 0 else 3  # Threes come first.
+        early = 4 * move < 3 * moves
+        size = 4 if move % (FOURS_EARLY if early else FOURS_LATE) == 0 else 3
         balance, draw = 0, rng.random()
         for k in range(size - 1):  # One random number has enough digits for three draws.
             draw *= free

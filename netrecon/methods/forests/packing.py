@@ -10,7 +10,7 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
-from netrecon.methods.engine.nodes import Nodes
+from netrecon.methods.engine.nodes import Nodes, sides
 
 Link = list[int]
 Gap = tuple[int, int]  #: (units still to place, node)
@@ -18,26 +18,28 @@ Gap = tuple[int, int]  #: (units still to place, node)
 
 def pack(nodes: Nodes, members: np.ndarray, is_hub: np.ndarray) -> list[Link]:
     """Link up ``members``, a balanced set of nodes. A self-link may be left to repair."""
-    left, twin, hub = nodes.size.tolist(), nodes.twin.tolist(), is_hub.tolist()
+    size, twin, hub = nodes.size.tolist(), nodes.twin.tolist(), is_hub.tolist()
+    side = sides(nodes).tolist()
     gaps: tuple[list[Gap], list[Gap]] = ([], [])  # The hubs of each side, sorted.
     items: tuple[list[Gap], list[Gap]] = ([], [])  # The others, likewise.
     for v in members[np.lexsort((members, nodes.size[members]))].tolist():
-        (gaps if hub[v] else items)[v >= nodes.lenders].append((left[v], v))
+        kind = gaps if hub[v] else items
+        kind[side[v]].append((size[v], v))
     links: list[Link] = []
 
     def place(amount: int, v: int) -> int:
         """Give ``v`` one more link, and return what it has left."""
-        other = v < nodes.lenders
-        pool, k = _choose(gaps[other], items[other], amount, twin[v])
+        other_side = 1 - side[v]
+        pool, k = _choose(gaps[other_side], items[other_side], amount, twin[v])
         capacity, u = pool.pop(k)
-        flow = amount if amount < capacity else capacity
-        links.append([v, u, flow] if other else [u, v, flow])
+        flow = min(amount, capacity)
+        links.append([v, u, flow] if v < u else [u, v, flow])
         if capacity > flow:
             insort(pool, (capacity - flow, u))
         return amount - flow
 
     while items[0] or items[1]:
-        pool = items[items[0][-1:] < items[1][-1:]]
+        pool = _with_largest(*items)
         amount, v = pool.pop()
         if amount := place(amount, v):
             insort(pool, (amount, v))
@@ -47,17 +49,31 @@ def pack(nodes: Nodes, members: np.ndarray, is_hub: np.ndarray) -> list[Link]:
     return links
 
 
+def _with_largest(one: list[Gap], other: list[Gap]) -> list[Gap]:
+    """Return whichever of two sorted lists has the largest entry. One of them may be empty."""
+    if not one or (other and other[-1] > one[-1]):
+        return other
+    return one
+
+
 def _choose(gaps: list[Gap], items: list[Gap], amount: int, twin: int) -> tuple[list[Gap], int]:
-    """Return the tightest hub that holds ``amount``, or else the largest node of any kind."""
+    """Return the tightest hub that holds ``amount``, or else the largest node of any kind.
+
+    The answer is a list and a place in it. It is ``twin`` only if no other node is left.
+    """
     k = bisect_left(gaps, (amount, 0))
-    k += k < len(gaps) and gaps[k][1] == twin
+    if k < len(gaps) and gaps[k][1] == twin:
+        k += 1
     if k < len(gaps):
         return gaps, k
-    pool = items if items[-1:] > gaps[-1:] else gaps
+    pool = _with_largest(gaps, items)
     if pool[-1][1] != twin:
         return pool, len(pool) - 1
-    largest = [(pool, k) for pool in (gaps, items) for k in range(len(pool))[-2:]]
-    return max(largest, key=lambda at: (at[0][at[1]][1] != twin, at[0][at[1]]))
+    without_twin = pool[-2:-1]
+    rest = items if pool is gaps else gaps
+    if rest and _with_largest(without_twin, rest) is rest:
+        return rest, len(rest) - 1
+    return pool, max(len(pool) - 2, 0)
 
 
 def reroute_self_links(nodes: Nodes, links: list[Link]) -> np.ndarray:

@@ -29,12 +29,17 @@ NODE = np.dtype(
         ("side", np.int64),
     ]
 )
-#: Cumulative shares of the kinds of move in :func:`random_move`.
-MATCH, FILL, SWAP, BUSY = 0.2, 0.4, 0.6, 0.7
+# The kinds of move in ``random_move``, as cumulative shares. The rest relink any two nodes.
+MATCH = 0.2  #: relink two links of one amount
+FILL = 0.4  #: swap in a child that fills its parent exactly
+SWAP = 0.6  #: swap two nodes of like size
+BUSY = 0.7  #: relink a node's parent, which is likely to have many links
 #: A blind swap takes one of this many next larger nodes.
 SWAP_REACH = 20
 TOLERANCE = 1e-10
 UNLIMITED = np.iinfo(np.int64).max
+#: The hash table has at least this many slots for each node.
+SLOTS_PER_NODE = 16
 #: An odd multiplier that scatters amounts over the hash table.
 SCATTER = 0x2545F4914F6CDD1D
 
@@ -53,8 +58,9 @@ def plant(nodes: Nodes, links: np.ndarray) -> Forest:
     tree = np.zeros(len(nodes.size), dtype=NODE)
     tree["parent"], tree["twin"], tree["side"] = NO_NODE, nodes.twin, sides(nodes)
     by_size = np.lexsort((nodes.size, tree["side"]))
-    by_flow = np.zeros(16 << len(tree).bit_length(), dtype=np.int64)
-    forest = Forest(tree, tree.copy(), by_size, by_flow, by_size.copy(), np.zeros(1, np.int64))
+    by_flow = np.zeros(SLOTS_PER_NODE << len(tree).bit_length(), dtype=np.int64)
+    emptied, visits = np.empty_like(by_size), np.zeros(1, np.int64)
+    forest = Forest(tree, tree.copy(), by_size, by_flow, emptied, visits)
     add_links(forest, np.ascontiguousarray(links))
     forest.best[:] = tree
     return forest
@@ -162,7 +168,8 @@ def pivot(forest: Forest, tables: np.ndarray, a: int, b: int, top: int, allowed:
     if tree[a].parent == b or tree[b].parent == a:
         return 0.0
     amount = min(bottleneck(tree, a, top, True), bottleneck(tree, b, top, True))
-    count = list_emptied(forest, b, top, amount, list_emptied(forest, a, top, amount, 0))
+    count = list_emptied(forest, a, top, amount, 0)
+    count = list_emptied(forest, b, top, amount, count)
     change = bump_emptied(forest, tables, count, -1)
     change += bump(tree, tables, a, 1) + bump(tree, tables, b, 1)
     if change > allowed:
@@ -218,7 +225,7 @@ def relink(forest: Forest, tables: np.ndarray, x: int, y: int, allowed: float) -
 def swap(forest: Forest, tables: np.ndarray, x: int, y: int, allowed: float) -> float:
     tree = forest.tree
     u, w = tree[x].parent, tree[y].parent
-    if u == w or min(u, w) == NO_NODE or tree[x].side != tree[y].side:
+    if u == w or NO_NODE in (u, w) or tree[x].side != tree[y].side:
         return 0.0
     if tree[x].twin == w or tree[y].twin == u:
         return 0.0
@@ -233,7 +240,8 @@ def swap(forest: Forest, tables: np.ndarray, x: int, y: int, allowed: float) -> 
         return 0.0
     change = 0.0
     if abs(extra) == slack:
-        count = list_emptied(forest, w, top, -extra, list_emptied(forest, u, top, extra, 0))
+        count = list_emptied(forest, u, top, extra, 0)
+        count = list_emptied(forest, w, top, -extra, count)
         change = bump_emptied(forest, tables, count, -1)
     push_flow(tree, u, top, extra)
     push_flow(tree, w, top, -extra)
@@ -253,7 +261,8 @@ def random_move(
     tree, count = forest.tree, len(forest.tree)
     draw = rng.random() * count
     rank = int(draw)
-    x, kind = forest.by_size[rank], draw - rank
+    x = forest.by_size[rank]
+    kind = draw - rank  # The fraction left over serves as a second random number.
     parent, flow = tree[x].parent, tree[x].flow
     if parent == NO_NODE:
         return 0.0
@@ -325,7 +334,7 @@ def add_links(forest: Forest, links: np.ndarray) -> None:
         tree[a].degree += 1
         tree[b].degree += 1
     for v in range(len(tree)):  # Count again, since cancelling cycles drops links.
-        tree[v].degree = tree[v].parent != NO_NODE
+        tree[v].degree = 0 if tree[v].parent == NO_NODE else 1
     for v in range(len(tree)):
         if tree[v].parent != NO_NODE:
             tree[tree[v].parent].degree += 1

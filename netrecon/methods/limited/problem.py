@@ -52,9 +52,8 @@ def problem_of(terms: PairTerms, costs: LinkCosts) -> Problem:
     sunk = float(fixed[known].sum() + rate[known] @ terms.known[known])
     base = np.concatenate((known.sum(axis=1), known.sum(axis=0)))
     fixed, rate = np.ascontiguousarray(fixed * free), np.ascontiguousarray(rate * free)
-    return Problem(
-        terms.left, base, terms.capacity, fixed, rate, costs.tables(len(known) + 4), sunk
-    )
+    tables = costs.tables(len(known) + 4)
+    return Problem(terms.left, base, terms.capacity, fixed, rate, tables, sunk)
 
 
 def links_of(flow: np.ndarray) -> np.ndarray:

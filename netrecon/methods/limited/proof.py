@@ -26,6 +26,8 @@ from netrecon.methods.run import SEARCH_TERMS, Outcome, Run, honours
 SOLVER_TOLERANCE = 1e-8
 #: The solver is trusted only if no bank's total is more than this many times a loan's capacity.
 WIDEST = 10**6
+#: The search that comes before the proof has this effort.
+EFFORT = 0.5
 #: How many near misses are ruled out before the proof is given up.
 ATTEMPTS = 20
 #: The default number of branch nodes in a small market, which needs HiGHS only if limits bind.
@@ -43,7 +45,9 @@ def limited_exact(market: Market, run: Run, *, node_limit: int | None = None) ->
         node_limit = SMALL_NODE_LIMIT if small else exact.NODE_LIMIT
     prove = partial(strategy, node_limit=check_count("node_limit", node_limit, 1))
     compile_first(run, limited.warm_up)
-    outcome = solve(market, run, prove, limited.TYPICAL_MOVES, 0.5, RESTARTS, 1, TermsSearch)
+    outcome = solve(
+        market, run, prove, limited.TYPICAL_MOVES, EFFORT, RESTARTS, workers=1, kind=TermsSearch
+    )
     return exact.noting_proof(outcome)
 
 
@@ -57,16 +61,15 @@ def strategy(search: TermsSearch, moves: int, restarts: int, node_limit: int) ->
 
 
 def _without_limits(search: TermsSearch) -> None:
+    """Raise the search's bound to the optimum without upper limits, and keep that if it fits."""
     compile_first(search.run, subsets.warm_up)
     problem, nodes = search.problem, search.problem.without_limits()
     side, active = sides(nodes), np.flatnonzero(problem.left)
     degrees = problem.base[active, None] + np.arange(len(active) + 1)
     tables = problem.tables[side[:, None], np.minimum(degrees, len(problem.capacity))]
     block = np.ix_(nodes.bank[side == 0], nodes.bank[side == 1])
-    prices = np.zeros((2, len(active), len(active)))
     barred = np.where(problem.capacity[block] > 0, 0, np.inf)
-    prices[:, : nodes.lenders, nodes.lenders :] = problem.fixed[block] + barred, problem.rate[block]
-    fixed, rate = prices + prices.transpose(0, 2, 1)
+    fixed, rate = _between_nodes(problem.fixed[block] + barred), _between_nodes(problem.rate[block])
     links = subsets.cheapest_priced(nodes, tables, fixed, rate, search.out_of_time)
     if links is not None:
         links[:, :2] = active[links[:, :2]]
@@ -75,38 +78,53 @@ def _without_limits(search: TermsSearch) -> None:
             search.offer(links)
 
 
+def _between_nodes(block: np.ndarray) -> np.ndarray:
+    """Turn a table of lenders by borrowers into a symmetric one of all nodes by all nodes."""
+    lenders, borrowers = block.shape
+    upper = np.pad(block, ((0, borrowers), (lenders, 0)))
+    return upper + upper.T
+
+
 def _branch_and_bound(search: TermsSearch, node_limit: int) -> None:
+    """Let HiGHS improve the search's network and raise its bound."""
     problem, n = search.problem, len(search.problem.capacity)
     free = links_of(problem.capacity)
     if (problem.left[free[:, :2]] // WIDEST > free[:, 2:]).any():
         return
     cells, banks = problem.cells(free), np.arange(2 * n)
     nodes = Nodes(n, problem.left, np.roll(banks, n), banks % n)
-    prices = problem.fixed[cells], problem.rate[cells]
-    arcs = milp.Arcs(free[:, :2], free[:, 2], *prices, problem.base, search.fewest)
+    arcs = milp.Arcs(
+        pairs=free[:, :2],
+        capacity=free[:, 2],
+        fixed=problem.fixed[cells],
+        rate=problem.rate[cells],
+        base=problem.base,
+        fewest=search.fewest,
+    )
     settled = problem.sunk + problem.own_costs(problem.base)
-    every, misses = np.arange(len(free)), list[np.ndarray]()
-    links = int(np.count_nonzero(problem.left)) - most_groups(problem.without_limits())
+    every = np.arange(len(free))
+    fewest_links = int(np.count_nonzero(problem.left)) - most_groups(problem.without_limits())
+    cuts = [(fewest_links, every)]  # At least so many of these arcs must be links.
     for _ in range(ATTEMPTS):
         solver = milp.model(nodes, problem.tables, arcs)
         solver.setOptionValue("mip_feasibility_tolerance", 1e-8)
-        for least, among in ((links, every), *((1, others) for others in misses)):
+        for least, among in cuts:
             solver.addRow(least, np.inf, len(among), among, np.ones(len(among)))
-        best = search.elite[0].links
-        linked = np.isin(free[:, :2] @ (2 * n, 1), best[:, :2] @ (2 * n, 1))
-        solver.setSolution(len(every), every, linked.astype(float))
+        best = np.zeros((n, n))
+        best[problem.cells(search.elite[0].links)] = 1
+        solver.setSolution(len(every), every, best[cells])
         limit = node_limit if search.run.time_limit is None else None
         bound = settled + milp.run(
             solver, nodes, arcs, search.offer, search.remaining(), limit, search.finished
         )
         cost = search.elite[0].cost
-        slack = SOLVER_TOLERANCE * max(abs(cost), abs(cost - settled), 10)
-        if bound > cost + slack:  # The solver's numerical trouble.
+        tolerance = SOLVER_TOLERANCE * max(abs(cost), abs(cost - settled), 10)
+        if bound > cost + tolerance:  # The solver's numerical trouble.
             return
-        search.floor = max(search.floor, cost if bound >= cost - slack else bound - slack)
+        search.floor = max(search.floor, cost if bound >= cost - tolerance else bound - tolerance)
         if search.finished() or solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
         linked = np.array(solver.getSolution().col_value[: len(free)]) > 0.5
         if milp.exact_flows(nodes, arcs, linked) is not None:
             return
-        misses.append(np.flatnonzero(~linked))
+        cuts.append((1, np.flatnonzero(~linked)))

@@ -2,7 +2,7 @@
 
 It starts from greedy networks, from the linear relaxation if pairs have costs, and from the search
 without terms if the limits seldom bind. How hot to anneal, and how closely to keep to the cheapest
-pairs, is not known beforehand. The first generation tries many *settings*, and later ones vary
+pairs, is not known beforehand. The first generation tries many *tunings*, and later ones vary
 those that did best.
 """
 
@@ -28,22 +28,44 @@ from netrecon.methods.limited.relaxation import Relaxation, relax
 from netrecon.methods.run import SEARCH_TERMS, Outcome, Run, honours
 from netrecon.network import Network
 
+
+class Stage(NamedTuple):
+    """One generation of trials."""
+
+    share: float  #: of the moves
+    trials: int  #: at the default number of restarts
+    cooling: float  #: a trial's first temperature divided by its last
+
+
+#: The stages explore, run long, refine, and cool until even a busy bank's nearly free links go.
+SCHEDULE = (
+    Stage(share=0.1, trials=8, cooling=11),
+    Stage(share=0.6, trials=2, cooling=11),
+    Stage(share=0.15, trials=2, cooling=11),
+    Stage(share=0.15, trials=2, cooling=2000),
+)
+EXPLORING_STAGE, LONG_STAGE = 0, 1
 #: Moves for 100 banks at effort 1.
 TYPICAL_MOVES = 16_000_000
 #: The range of first temperatures, as shares of a typical link's cost.
 COOLEST, HOTTEST = 0.02, 0.4
 #: Short trials favour low temperatures, so every other long one is at least this hot.
 WARM = 0.14
-#: Per generation: its share of the moves, its trials for every four restarts, and the factor by
-#: which they cool. The last goes far enough to remove a busy bank's nearly free links.
-SCHEDULE = ((0.1, 8, 11), (0.6, 2, 11), (0.15, 2, 11), (0.15, 2, 2000))
+#: The mean change in the logarithm of a first temperature: in the long stage, and after it.
+WARMER, COOLER = 0.2, -0.5
 #: Limits are loose if the banks need no more links than this for each node.
 LOOSE = 0.8
 #: The most of a time limit that goes to each linear programme.
 RELAXATION_SHARE = 0.15
+#: The share of the work that goes to a simpler problem, and the same if pairs have costs.
+SIMPLER_SHARE, SIMPLER_SHARE_IF_PRICED = 0.6, 0.2
+#: The annealing starts from this many of the best starting networks.
+STARTS = 3
+#: Under a time limit, rounds grow by this factor while time remains for MANY_ROUNDS of them.
+GROWTH, MANY_ROUNDS = 4, 40
 
 
-class Setting(NamedTuple):
+class Tuning(NamedTuple):
     """How to anneal."""
 
     heat: float  #: the first temperature
@@ -141,23 +163,28 @@ def strategy(
     if search.run.time_limit is None:
         improve(search, moves, restarts)
         return
-    moves = moves // 16 + 1
+    moves = moves // GROWTH**2 + 1
     while not search.finished():  # Each round is timed, so that the last one can end with the time.
         began = search.run.elapsed()
         improve(search, moves, restarts)
-        fitting = search.remaining() / max(search.run.elapsed() - began, 1e-3)
-        moves = int(moves * (max(fitting, 0.1) if fitting < 40 else 4)) + 1
+        rounds_left = search.remaining() / max(search.run.elapsed() - began, 1e-3)
+        factor = GROWTH if rounds_left >= MANY_ROUNDS else max(rounds_left, 0.1)
+        moves = int(moves * factor) + 1
 
 
 def begin(search: TermsSearch, moves: int, restarts: int, start: np.ndarray | None = None) -> int:
     """Find the starting networks, and return the moves that are left."""
     problem, rng = search.problem, search.run.rng
-    search.starts += [] if start is None else [start]
+    if start is not None:
+        search.starts.append(start)
     if (previous := search.terms.previous) is not None and previous.links:
         shares = previous.to_numpy() / previous.amounts.sum()
         flow = np.ceil(shares * search.terms.market.asset_units.sum()).astype(np.int64)
         search.starts.append(starts.mended(problem, flow, rng))
-    for build in (*[starts.thrifty] * search.priced, starts.crowded, starts.even):
+    builders = [starts.crowded, starts.even]
+    if search.priced:
+        builders.insert(0, starts.cheapest_first)
+    for build in builders:
         if not search.starts or not search.out_of_time():
             search.starts.append(build(problem, rng))
     for links in search.starts:
@@ -168,7 +195,7 @@ def begin(search: TermsSearch, moves: int, restarts: int, start: np.ndarray | No
             search.starts.append(links)
             search.offer(links)
         moves = max(moves - (search.moves - spent), moves // 4)
-    search.starts = sorted(search.starts, key=search.price)[:3]
+    search.starts = sorted(search.starts, key=search.price)[:STARTS]
     return moves
 
 
@@ -187,14 +214,16 @@ def _from_simpler_problem(search: TermsSearch, moves: int, restarts: int) -> Ite
     if search.loose and search.scale < 2 * search.own_scale:
         compile_first(run, forest.warm_up)
         inner = Search(problem.without_limits(), run, search.workers)
-        run_inner(inner, forest.strategy, 0.2 if search.priced else 0.6)
-        for found in inner.elite[: 1 if search.out_of_time() else None]:
+        run_inner(
+            inner, forest.strategy, SIMPLER_SHARE_IF_PRICED if search.priced else SIMPLER_SHARE
+        )
+        for found in inner.elite[:1] if search.out_of_time() else inner.elite:
             flow = _matrix(inner.nodes, found.links, len(problem.capacity))
             yield starts.mended(problem, flow, run.rng)
     elif run.costs.alpha == 1 and run.costs.gamma_a < 1 and not search.priced:
         # Lenders at their floors are cheapest at any γ, and at γ = 1 no link is nearly free.
         inner = TermsSearch(search.nodes, replace(run, costs=LinkCosts(1, 1, 1)), search.workers)
-        run_inner(inner, strategy, 0.6)
+        run_inner(inner, strategy, SIMPLER_SHARE)
         yield inner.elite[0].links
 
 
@@ -205,41 +234,49 @@ def improve(search: TermsSearch, moves: int, restarts: int) -> None:
         count = max(1, trials * restarts // RESTARTS)
         jobs = []
         for k in range(count):
-            parent = search.elite[int(len(search.elite) * rng.random() ** 3)]
-            links, setting = parent.links, parent.memo
-            if not stage or setting is None:
-                heat = COOLEST * (HOTTEST / COOLEST) ** ((k + rng.random()) / count)
-                setting = Setting(heat, 2 * 8 ** rng.random(), rng.uniform(0.3, 0.95))
-                if search.elite[0].memo is None and k % 2:
+            parent = search.draw_elite()
+            links, tuning, every_other = parent.links, parent.memo, k % 2 == 1
+            if stage == EXPLORING_STAGE or tuning is None:
+                tuning = random_tuning(k, count, rng)
+                nothing_annealed = search.elite[0].memo is None
+                if nothing_annealed and every_other:
                     links = search.starts[k // 2 % len(search.starts)]
             else:
-                setting = vary(setting, rng, drift=0.2 if stage == 1 else -0.5)
-                if stage == 1 and k % 2:
-                    setting = setting._replace(heat=max(setting.heat, WARM))
-            jobs.append(partial(reheat, links, setting, cooling, int(share * moves / count)))
+                tuning = vary(tuning, rng, drift=WARMER if stage == LONG_STAGE else COOLER)
+                if stage == LONG_STAGE and every_other:
+                    tuning = tuning._replace(heat=max(tuning.heat, WARM))
+            jobs.append(partial(reheat, links, tuning, cooling, int(share * moves / count)))
         search.generation(jobs)
 
 
-def vary(setting: Setting, rng: np.random.Generator, drift: float) -> Setting:
-    """Return a setting nearby. ``drift`` moves the logarithm of its heat."""
-    heat = setting.heat * rng.lognormal(drift, 0.3)
-    return Setting(
-        min(max(heat, COOLEST / 2), HOTTEST * 2),
-        setting.reach * rng.lognormal(0, 0.3),
-        min(max(setting.guided + rng.normal(0, 0.1), 0.1), 0.95),
+def random_tuning(k: int, count: int, rng: np.random.Generator) -> Tuning:
+    """Draw the k-th of ``count`` tunings, whose temperatures cover the whole range."""
+    return Tuning(
+        heat=COOLEST * (HOTTEST / COOLEST) ** ((k + rng.random()) / count),
+        reach=2 * 8 ** rng.random(),  # From 2 to 16.
+        guided=rng.uniform(0.3, 0.95),
     )
 
 
-def reheat(links: np.ndarray, setting: Setting, cooling: float, moves: int, trial: Trial) -> Found:
+def vary(tuning: Tuning, rng: np.random.Generator, drift: float) -> Tuning:
+    """Return a tuning nearby. ``drift`` moves the logarithm of its heat."""
+    return Tuning(
+        heat=min(max(tuning.heat * rng.lognormal(drift, 0.3), COOLEST / 2), HOTTEST * 2),
+        reach=tuning.reach * rng.lognormal(0, 0.3),
+        guided=min(max(tuning.guided + rng.normal(0, 0.1), 0.1), 0.95),
+    )
+
+
+def reheat(links: np.ndarray, tuning: Tuning, cooling: float, moves: int, trial: Trial) -> Found:
     search = trial.search
     assert isinstance(search, TermsSearch)
     basis = simplex.plant(search.problem, links)
-    reach = min(int(setting.reach * len(links)) + 1, len(search.choices))
-    guided = setting.guided * search.priced
+    reach = min(int(tuning.reach * len(links)) + 1, len(search.choices))
+    guided = tuning.guided if search.priced else 0.0
     step = partial(simplex.anneal, basis, trial.rng, search.choices, reach, guided)
-    trial.cool(step, search.price(links), max(moves, 1), setting.heat, setting.heat / cooling)
+    trial.cool(step, search.price(links), max(moves, 1), tuning.heat, tuning.heat / cooling)
     links = simplex.harvest(basis)
-    return Found(search.price(links), links, setting)
+    return Found(search.price(links), links, tuning)
 
 
 @cache
@@ -261,4 +298,4 @@ def warm_up() -> None:
     run = Run(LinkCosts(), np.random.default_rng(0), terms=terms)
     search = TermsSearch(nodes_of(market), run)
     links = starts.crowded(search.problem, run.rng)
-    search.generation([partial(reheat, links, Setting(1.0, 1.0, 0.0), 2, 1)])
+    search.generation([partial(reheat, links, Tuning(heat=1.0, reach=1.0, guided=0.0), 2, 1)])

@@ -35,8 +35,15 @@ NODE = np.dtype(
 )
 STEP = np.dtype([("arc", np.int64), ("sign", np.int64)])
 COUNTS = np.dtype([(name, np.int64) for name in ("arcs", "best", "visit", "unplanted")])
-#: Cumulative shares of the kinds of move that are not guided by pairs' costs.
-SHIFT, SWAP, NEAR, LINK, BUSY = 0.15, 0.3, 0.75, 0.9, 0.95
+# The kinds of move that are not guided by pairs' costs, as cumulative shares. The rest pivot on
+# any free pair.
+SHIFT = 0.15
+SWAP = 0.3
+NEAR = 0.75  #: pivot on a pair that closes a short cycle
+LINK = 0.9  #: pivot on a link that exists
+BUSY = 0.95  #: pivot on two banks that are drawn in proportion to their links
+#: The share of the short cycles that have four links. The others have six.
+FOUR_LINKS_SHARE = 0.6
 #: A swap takes the closest in amount of this many links.
 SWAP_DRAWS = 5
 TOLERANCE = 1e-10
@@ -59,7 +66,8 @@ def plant(problem: Problem, links: np.ndarray) -> Basis:
     tree = np.zeros(2 * n, dtype=NODE)
     tree["parent"] = tree["arc"] = NONE
     tree["side"][n:], tree["degree"] = 1, problem.degrees(links)
-    links = links[np.argsort(links[:, 2] == problem.capacity[problem.cells(links)], kind="stable")]
+    full = links[:, 2] == problem.capacity[problem.cells(links)]
+    links = links[np.argsort(full, kind="stable")]
     cells, arcs = problem.cells(links), np.zeros(2 * count + 8 * n, dtype=ARC)
     arcs["lender"][:count], arcs["borrower"][:count], arcs["flow"][:count] = links.T
     for name in ("capacity", "fixed", "rate"):
@@ -102,11 +110,8 @@ def open_arc(basis: Basis, lender: int, borrower: int) -> int:
         basis.counts[0].arcs += 1
         arc = basis.arcs[basis.slot[cell]]
         arc.lender, arc.borrower, arc.flow = lender, borrower, 0
-        arc.capacity, arc.fixed, arc.rate = (
-            problem.capacity[cell],
-            problem.fixed[cell],
-            problem.rate[cell],
-        )
+        arc.capacity = problem.capacity[cell]
+        arc.fixed, arc.rate = problem.fixed[cell], problem.rate[cell]
     return np.int64(basis.slot[cell])  # type: ignore[return-value]
 
 
@@ -176,10 +181,11 @@ def push(basis: Basis, steps: int, amount: int) -> float:
     change = 0.0
     for s in range(steps):
         arc, extra = basis.arcs[basis.path[s].arc], basis.path[s].sign * amount
-        step = (arc.flow == 0) - (arc.flow + extra == 0)
+        was_empty = arc.flow == 0
         arc.flow += extra
         change += arc.rate * extra
-        if step:
+        if was_empty != (arc.flow == 0):
+            step = 1 if was_empty else -1
             change += step * arc.fixed + bump(basis, arc.lender, step)
             change += bump(basis, arc.borrower, step)
     return change
@@ -209,7 +215,8 @@ def pivot(basis: Basis, rng: np.random.Generator, k: int, allowed: float) -> tup
         hang(tree, a, b, k)
         return 0.0, k
     sign = 1 if arc.flow == 0 or (arc.flow < arc.capacity and rng.random() < 0.5) else -1
-    middle = trace(basis, a, top, -sign, add_step(basis, 0, k, sign))
+    steps = add_step(basis, 0, k, sign)
+    middle = trace(basis, a, top, -sign, steps)
     steps = trace(basis, b, top, -sign, middle)
     amount, leaving = UNLIMITED, 0
     for s in range(steps):
@@ -220,10 +227,11 @@ def pivot(basis: Basis, rng: np.random.Generator, k: int, allowed: float) -> tup
     if change > allowed:
         push(basis, steps, -amount)
         return 0.0, k
-    if leaving:
+    if leaving > 0:  # Step 0 is arc k itself.
         child = child_of(basis, basis.path[leaving].arc)
         tree[child].parent = tree[child].arc = NONE
-        hang(tree, a if leaving < middle else b, b if leaving < middle else a, k)
+        cut_off, other = (a, b) if leaving < middle else (b, a)
+        hang(tree, cut_off, other, k)
     return change, basis.path[leaving].arc
 
 
@@ -245,7 +253,10 @@ def rewire(basis: Basis, x: int, y: int, new: int, allowed: float) -> float:
     if top == NONE:
         return 0.0
     lost = arcs[x].flow - (0 if y == NONE else arcs[y].flow)  # By the old borrower.
-    steps = trace(basis, new, top, -lost, trace(basis, old, top, lost, 0)) if lost else 0
+    steps = 0
+    if lost:
+        steps = trace(basis, old, top, lost, steps)
+        steps = trace(basis, new, top, -lost, steps)
     for s in range(steps):
         if slack(basis, s) < abs(lost):
             return 0.0
@@ -257,7 +268,10 @@ def rewire(basis: Basis, x: int, y: int, new: int, allowed: float) -> float:
     change = push(basis, steps, 1)
     if change > allowed:
         push(basis, steps, -1)
-        change, x, y = 0.0, path[first + 1].arc, NONE if y == NONE else path[first + 3].arc
+        change = 0.0
+        x = path[first + 1].arc  # It is the new arcs that are empty now, and are closed below.
+        if y != NONE:
+            y = path[first + 3].arc
     for k in (max(x, y), min(x, y)):  # The later first, since closing one moves the last.
         if k != NONE:
             close_arc(basis, k)
@@ -269,14 +283,15 @@ def wander(tree: np.ndarray, rng: np.random.Generator, v: int, steps: int) -> in
     """Return the end of a random walk in the forest that does not turn back, or NONE."""
     came = NONE
     for _ in range(steps):
-        up, down, draw = tree[v].parent, tree[v].child, pick(rng, 4)
-        if up != NONE and draw & 1:
+        up, down = tree[v].parent, tree[v].child
+        prefer_down, note_child = divmod(pick(rng, 4), 2)  # Two coin tosses.
+        if up != NONE and note_child:
             tree[up].child = v
-        if tree[down].parent == v and down != came and (up in (came, NONE) or draw & 2):
-            up = down
-        if up == NONE:
+        can_descend = tree[down].parent == v and down != came
+        onward = down if can_descend and (prefer_down or up in (came, NONE)) else up
+        if onward == NONE:
             return NONE
-        came, v = v, up
+        came, v = v, onward
     return v
 
 
@@ -292,6 +307,12 @@ def most_alike(basis: Basis, rng: np.random.Generator, x: int) -> int:
 
 
 @helper
+def ends_of(pair: int, n: int) -> tuple[int, int]:
+    """Return the two nodes of the pair i N + j."""
+    return pair // n, n + pair % n
+
+
+@helper
 def random_move(
     basis: Basis,
     rng: np.random.Generator,
@@ -301,28 +322,30 @@ def random_move(
     allowed: float,
 ) -> float:
     arcs, counts, n = basis.arcs, basis.counts[0], len(basis.slot)
-    x, kind = pick(rng, counts.arcs), (rng.random() - guided) / (1 - guided)
+    x = pick(rng, counts.arcs)
+    kind = (rng.random() - guided) / (1 - guided)  # Below zero, the move is a guided one.
     if counts.unplanted:
         counts.unplanted -= 1
         x, kind = min(counts.unplanted, counts.arcs - 1), NEAR
     elif counts.arcs + 2 > len(arcs):  # There is no place for a new arc.
         kind = NEAR
-    a, b = arcs[x].lender, arcs[x].borrower  # From NEAR to LINK, a link that exists is tried.
-    if 0 <= kind < SWAP:
+    a, b = arcs[x].lender, arcs[x].borrower  # From NEAR up to LINK, they stay as they are.
+    if kind < 0:
+        a, b = ends_of(choices[int(rng.random() ** 2 * reach)], n)
+    elif kind < SWAP:
         y = NONE if kind < SHIFT else most_alike(basis, rng, x)
         b = wander(basis.tree, rng, b, 2) if y == NONE else arcs[y].borrower
         return 0.0 if b == NONE else rewire(basis, x, y, b, allowed)
-    if kind < 0 or kind >= BUSY:  # One of the cheapest pairs, or any pair.
-        rank = int(rng.random() ** 2 * reach) if kind < 0 else pick(rng, len(choices))
-        a, b = choices[rank] // n, n + choices[rank] % n
-    elif kind < NEAR:  # A short cycle has more capacity, and fewer ends that gain a link.
+    elif kind < NEAR:  # A short cycle has more slack, and fewer ends that gain a link.
         v = pick(rng, 2 * n)
-        w = wander(basis.tree, rng, v, 3 if rng.random() < 0.6 else 5)
+        w = wander(basis.tree, rng, v, 3 if rng.random() < FOUR_LINKS_SHARE else 5)
         if w == NONE:
             return 0.0
         a, b = min(v, w), max(v, w)
-    elif kind >= LINK:  # Banks in proportion to their links.
+    elif LINK <= kind < BUSY:
         b = arcs[pick(rng, counts.arcs)].borrower
+    elif kind >= BUSY:
+        a, b = ends_of(choices[pick(rng, len(choices))], n)
     change, left_out = pivot(basis, rng, open_arc(basis, a, b), allowed)
     close_arc(basis, left_out)
     return change

@@ -26,13 +26,12 @@ def even(problem: Problem, rng: np.random.Generator) -> np.ndarray:
     return _fill(problem, problem.capacity, lambda i, j, left: -left[i] / usual[i], rng)
 
 
-def thrifty(problem: Problem, rng: np.random.Generator) -> np.ndarray:
+def cheapest_first(problem: Problem, rng: np.random.Generator) -> np.ndarray:
     """Fill them from the loans that cost least for each unit."""
 
     def unit_cost(i: np.ndarray, j: int, left: np.ndarray) -> np.ndarray:
-        return problem.rate[i, j] + problem.fixed[i, j] / np.clip(
-            left[i], 1, problem.capacity[i, j]
-        )
+        amount = np.clip(left[i], 1, problem.capacity[i, j])
+        return problem.rate[i, j] + problem.fixed[i, j] / amount
 
     return _fill(problem, problem.capacity, unit_cost, rng)
 
@@ -61,10 +60,8 @@ def _fill(
         flow[lenders[order], j] = loans
         left[lenders[order]] -= loans
         left[n + j] -= loans.sum()
-    placement, capacity = (
-        Placement(flow, left),
-        problem.capacity.copy(),
-    )  # The kernels want it writable.
+    placement = Placement(flow, left)
+    capacity = problem.capacity.copy()  # The kernels want it writable.
     if not reroute(placement, flow > 0, rng, capacity):
         reroute(placement, capacity > 0, rng, capacity)
     return links_of(flow)

@@ -1,1 +1,1 @@
-"""What can be proved: optima of small markets (``exact``) and lower bounds (``bound``)."""
+"""Proven optima of small markets (``exact``), from ``subsets`` or from ``milp``."""

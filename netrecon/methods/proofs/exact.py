@@ -10,7 +10,7 @@ from functools import cache, partial
 from netrecon.errors import InputError, check_count
 from netrecon.market import Market
 from netrecon.methods.engine.nodes import Nodes, nodes_of
-from netrecon.methods.engine.search import Search, compile_first, solve
+from netrecon.methods.engine.search import RESTARTS, Search, compile_first, solve
 from netrecon.methods.forests import forest
 from netrecon.methods.proofs import subsets
 from netrecon.methods.run import Outcome, Run
@@ -29,7 +29,10 @@ def exact(market: Market, run: Run, *, node_limit: int | None = None) -> Outcome
     node_limit = check_count("node_limit", NODE_LIMIT if node_limit is None else node_limit, 1)
     compile_first(run, warm_up)
     prove = partial(strategy, node_limit=node_limit)
-    return noting_proof(solve(market, run, prove, forest.TYPICAL_MOVES, 1, restarts=4, workers=1))
+    outcome = solve(
+        market, run, prove, forest.TYPICAL_MOVES, effort=1, restarts=RESTARTS, workers=1
+    )
+    return noting_proof(outcome)
 
 
 def check_sides(nodes: Nodes) -> None:
@@ -44,7 +47,7 @@ def check_sides(nodes: Nodes) -> None:
 
 def noting_proof(outcome: Outcome) -> Outcome:
     """Add a notice to an outcome whose bound falls short of its cost."""
-    cost = outcome.trace[-1][2]
+    _, _, cost = outcome.trace[-1]
     if cost > (outcome.lower_bound or 0) + max(COST_TOLERANCE, SUM_TOLERANCE * abs(cost)):
         outcome.notices.append("exact stopped without a proof; this is the best network found.")
     return outcome

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from netrecon.methods.engine.nodes import Nodes, sides
+from netrecon.methods.engine.nodes import Nodes, sides, signed_sizes
 
 #: The solver's tolerances tell a match from a near miss only up to this many units a bank.
 MOST_UNITS = 100_000
@@ -48,8 +48,14 @@ def branch_and_bound(
     lender, borrower = np.divmod(np.arange(nodes.lenders * len(nodes.size)), len(nodes.size))
     allowed = (borrower >= nodes.lenders) & (nodes.twin[lender] != borrower)
     pairs = np.column_stack((lender[allowed], borrower[allowed]))
-    free, one = np.zeros(len(pairs)), np.ones(len(nodes.size), dtype=np.int64)
-    arcs = Arcs(pairs, nodes.size[pairs].min(axis=1), free, free, 0 * one, one)
+    arcs = Arcs(
+        pairs=pairs,
+        capacity=nodes.size[pairs].min(axis=1),
+        fixed=np.zeros(len(pairs)),
+        rate=np.zeros(len(pairs)),
+        base=np.zeros(len(nodes.size), dtype=np.int64),
+        fewest=np.ones(len(nodes.size), dtype=np.int64),
+    )
     return run(model(nodes, tables, arcs), nodes, arcs, found, seconds, node_limit, give_up)
 
 
@@ -76,7 +82,9 @@ def run(
     solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(give_up()))
     solver.run()
     bound = float(solver.getInfo().mip_dual_bound)
-    return bound if np.isfinite(bound) else -np.inf if arcs.rate.any() else 0.0
+    if np.isfinite(bound):
+        return bound
+    return -np.inf if arcs.rate.any() else 0.0  # Only a rate can make a cost negative.
 
 
 def model(nodes: Nodes, tables: np.ndarray, arcs: Arcs) -> highspy.Highs:
@@ -91,16 +99,18 @@ def model(nodes: Nodes, tables: np.ndarray, arcs: Arcs) -> highspy.Highs:
     counts = sparse.csr_array((np.ones(len(owner)), (owner, steps)), shape=(count, len(owner)))
     falling = (sparse.eye_array(len(owner)) - sparse.eye_array(len(owner), k=-1)).tocsr()
     same = sparse.eye_array(links)
-    blocks: list[Any] = [  # Columns y, x and w; then the bounds of the rows.
-        ([None, carries, None], 1, 1),
-        ([touches, None, -counts], 0, 0),
-        ([-same, same, None], -np.inf, 0),
-        ([None, None, falling[ordinal > 0]], -np.inf, 0),
+    later = ordinal > 0
+    blocks: list[Any] = [  # The columns are y, x and w.
+        [None, carries, None],  # A node's links carry all of its size.
+        [touches, None, -counts],  # Its w add up to its degree.
+        [-same, same, None],  # x ≤ y.
+        [None, None, falling[later]],  # w_k ≤ w_(k-1).
     ]
-    matrix = sparse.block_array([block for block, _, _ in blocks], format="csr")
-    heights = [count, count, links, int((ordinal > 0).sum())]
-    low, high = (np.repeat([float(block[k]) for block in blocks], heights) for k in (1, 2))
-    low[:count] = high[:count] = nodes.size > 0
+    matrix = sparse.block_array(blocks, format="csr")
+    equal_to = np.append(np.where(nodes.size > 0, 1.0, 0.0), np.zeros(count))
+    inequalities = links + int(later.sum())
+    low = np.append(equal_to, np.full(inequalities, -np.inf))
+    high = np.append(equal_to, np.zeros(inequalities))
     own = np.diff(tables)[sides(nodes)[owner], arcs.base[owner] + ordinal]
     cost = np.concatenate((arcs.fixed, arcs.rate * arcs.capacity, own))
     least = np.append(np.zeros(2 * links), ordinal < arcs.fewest[owner])
@@ -125,7 +135,7 @@ def exact_flows(nodes: Nodes, arcs: Arcs, linked: np.ndarray) -> np.ndarray | No
         graph[i][j]["weight"] = Fraction(rate) if rate else 0
         if most < min(nodes.size[i], nodes.size[j]):
             graph[i][j]["capacity"] = most
-    for v, demand in enumerate((nodes.size * (2 * sides(nodes) - 1)).tolist()):
+    for v, demand in enumerate((-signed_sizes(nodes)).tolist()):
         graph.add_node(v, demand=demand)
     try:
         flow = nx.min_cost_flow(graph)

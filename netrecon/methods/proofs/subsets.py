@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netrecon._support.compiled import compiled
-from netrecon.methods.engine.nodes import NO_NODE, Nodes, nodes_with, sides
+from netrecon.methods.engine.nodes import NO_NODE, Nodes, nodes_with, sides, signed_sizes
 
 MOST_NODES = 18
 #: The clock is read after this many sets.
@@ -52,7 +52,7 @@ def cheapest_priced(
 ) -> np.ndarray | None:
     """Do the same with a row of ``tables`` for each node, and costs for each two nodes."""
     surplus = np.zeros(1, dtype=np.int64)
-    for size in nodes.size * (1 - 2 * sides(nodes)):
+    for size in signed_sizes(nodes):
         surplus = np.concatenate((surplus, surplus + size))
     sets, borrowers = len(surplus), len(nodes.size) - nodes.lenders
     # A lender has at most one branch per borrower, and conversely, so both fit in one row.
@@ -66,7 +66,7 @@ def cheapest_priced(
     rest = sets - 1
     while rest:
         tree = int(memo.first_tree[rest])
-        links += _links_below(nodes, tables, memo, (tree & -tree).bit_length() - 1, tree, 0)
+        links += _links_below(nodes, tables, memo, first_member(tree), tree, 0)
         rest ^= tree
     return np.array(links, dtype=np.int64)
 
@@ -75,6 +75,19 @@ def cheapest_priced(
 def warm_up() -> None:
     """Compile or load the kernels."""
     cheapest_forest(nodes_with(np.array([2, 3, 4]), np.array([4, 3, 2])), np.ones((2, 10)))
+
+
+@compiled
+def holds(members: int, v: int) -> bool:
+    return (members >> v) & 1 == 1
+
+
+@compiled
+def first_member(members: int) -> int:
+    v = 0
+    while not holds(members, v):
+        v += 1
+    return v
 
 
 @compiled
@@ -94,11 +107,13 @@ def topped_by(
 
     Returns its cost and the number of branches.
     """
-    side, below = int(top >= nodes.lenders), members ^ (1 << top)
+    below = members ^ (1 << top)
     if below == 0:
         return tables[top, above], 0
     least, branches = np.inf, 0
-    if memo.surplus[below] != 0 and (memo.surplus[below] > 0) == side:
+    # What hangs from a lender must have a deficit, and what hangs from a borrower a surplus.
+    fits = memo.surplus[below] < 0 if top < nodes.lenders else memo.surplus[below] > 0
+    if fits:
         begin, width = row(nodes, top)
         for k in range(width):
             cost = memo.split[below, begin + k] + tables[top, k + 1 + above]
@@ -115,7 +130,7 @@ def best_top(
     least, best = np.inf, NO_NODE
     for top in range(len(nodes.size)):
         fits = (top < nodes.lenders) == (memo.surplus[members] > 0)
-        if members >> top & 1 and fits and memo.fixed[top, parent] < np.inf:
+        if holds(members, top) and fits and memo.fixed[top, parent] < np.inf:
             cost, _ = topped_by(nodes, tables, memo, top, members, 1)
             cost += memo.fixed[top, parent] + memo.rate[top, parent] * abs(memo.surplus[members])
             if cost < least:
@@ -145,7 +160,7 @@ def fill_hanging(nodes: Nodes, tables: np.ndarray, memo: Memo, members: int, fir
     facing = range(nodes.lenders, len(nodes.size)) if total > 0 else range(nodes.lenders)
     rows = []
     for v in facing:
-        if not members >> v & 1 and nodes.size[v] >= abs(total):
+        if not holds(members, v) and nodes.size[v] >= abs(total):
             rows.append(row(nodes, v))
             split[members, rows[-1][0]] = best_top(nodes, tables, memo, members, v)[0]
     others = rest = members ^ (1 << first)
@@ -162,9 +177,7 @@ def fill_hanging(nodes: Nodes, tables: np.ndarray, memo: Memo, members: int, fir
 @compiled
 def _fill(nodes: Nodes, tables: np.ndarray, memo: Memo, begin: int, end: int) -> None:
     for members in range(begin, end):
-        first = 0
-        while not members >> first & 1:
-            first += 1
+        first = first_member(members)
         memo.split[members] = np.inf
         if memo.surplus[members] == 0:
             fill_balanced(nodes, tables, memo, members, first)
@@ -181,7 +194,7 @@ def _links_below(
     for more in range(branches - 1, -1, -1):
         part = below
         if more:
-            parts = np.flatnonzero(np.arange(below) & ~below == 0)
+            parts = np.flatnonzero(np.arange(below) & ~below == 0)  # Every proper subset.
             sign = np.sign(memo.surplus[below])
             parts = parts[np.sign(memo.surplus[parts]) == sign]
             parts = parts[np.sign(memo.surplus[below ^ parts]) == sign]

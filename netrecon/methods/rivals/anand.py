@@ -47,7 +47,9 @@ def _sample(placement: Placement, mean_total: float, rng: np.random.Generator) -
                 return
             amount, new = min(left[i], left[n + j]), flow[i, j] == 0
             # The two squares fall by 2 a l in all.
-            gain = 2 * (left[i] / mean_total) * (left[n + j] / mean_total) - new
+            gain = 2 * (left[i] / mean_total) * (left[n + j] / mean_total)
+            if new:
+                gain -= 1
             if gain < 0 and rng.random() >= np.exp(gain):
                 continue
             if new:

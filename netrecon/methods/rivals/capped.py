@@ -22,6 +22,8 @@ LINE_STEPS = 40
 SPREAD = 0.01
 #: The largest logarithm of a cell before its limit is applied; the market's total is 1.
 HIGHEST = 1.0
+#: Added to the diagonal in a Newton step, since scaling all rows alike changes nothing.
+RIDGE = 1e-14
 
 
 def capped_entropy(terms: PairTerms) -> Outcome:
@@ -30,15 +32,15 @@ def capped_entropy(terms: PairTerms) -> Outcome:
     prior, capacity, flow, notices = _prior(terms)
     # A pair that has the same amount in every network is settled now; x and y are then finite.
     open_pairs = movable(flow < capacity, flow > 0)
-    units = terms.known + flow * ~open_pairs
+    units = terms.known + np.where(open_pairs, 0, flow)
     matrix = np.zeros((n, n))
     matrix[units > 0] = to_floats(units[units > 0], market.unit)
-    flow = flow * open_pairs
+    flow = np.where(open_pairs, flow, 0)
     rows, columns = np.flatnonzero(flow.any(axis=1)), np.flatnonzero(flow.any(axis=0))
     if len(rows):
         block, total = np.ix_(rows, columns), market.asset_units.sum()
         lent, borrowed = flow.sum(axis=1)[rows] / total, flow.sum(axis=0)[columns] / total
-        most = (capacity * open_pairs)[block]
+        most = np.where(open_pairs, capacity, 0)[block]
         shares = fit(prior[block] * (most > 0), most / total, lent, borrowed)
         full, loans = (shares >= most / total) & (most > 0), shares * market.total
         loans[full] = to_floats(most[full], market.unit)
@@ -85,25 +87,35 @@ def fit(
     for _ in range(NEWTON_STEPS):
         if (error := np.abs(sums / totals - 1).max()) <= TOLERANCE:
             break
-        step = _newton_step(cells * (cells < capacity), totals - sums, totals * error / 1000)
-        descent, short, long, length = (totals - sums) @ step, 0.0, np.inf, 1.0
-        for _ in range(LINE_STEPS):  # Look along the step for where the function levels out.
-            cells, sums = at(reached := factors + length * step)
-            slope = (totals - sums) @ step
-            if abs(slope) <= descent / 2 or np.abs(sums / totals - 1).max() < error / 10:
+        uncapped = np.where(cells < capacity, cells, 0)
+        step = _newton_step(uncapped, totals - sums, damping=totals * error / 1000)
+        # The gradient is sums - totals. Look along the step for where the function levels out.
+        first_descent = (totals - sums) @ step
+        too_short, too_long, length = 0.0, np.inf, 1.0
+        for _ in range(LINE_STEPS):
+            reached = factors + length * step
+            cells, sums = at(reached)
+            descent = (totals - sums) @ step
+            if abs(descent) <= first_descent / 2 or np.abs(sums / totals - 1).max() < error / 10:
                 break
-            short, long = (length, long) if slope > 0 else (short, length)
-            length = min(2 * length, (short + long) / 2)
+            if descent > 0:
+                too_short = length
+            else:
+                too_long = length
+            length = min(2 * length, (too_short + too_long) / 2)
         factors = reached
     return cells
 
 
-def _newton_step(slopes: np.ndarray, missing: np.ndarray, damping: np.ndarray) -> np.ndarray:
-    """Return the change in the logarithms that would supply what is ``missing`` of each total."""
-    n = len(slopes)
-    rows, columns = slopes.sum(axis=1) + damping[:n], slopes.sum(axis=0) + damping[n:]
-    scaled = slopes / columns
-    system = -(scaled @ slopes.T) / rows[:, None]
-    system[np.diag_indices(n)] += 1 + 1e-14
-    first = np.linalg.solve(system, (missing[:n] - scaled @ missing[n:]) / rows)
-    return np.append(first, (missing[n:] - first @ slopes) / columns)
+def _newton_step(cells: np.ndarray, missing: np.ndarray, damping: np.ndarray) -> np.ndarray:
+    """Return the change in the logarithms that would supply what is ``missing`` of each total.
+
+    ``cells`` are those below their limits. They are also the mixed second derivatives.
+    """
+    n = len(cells)
+    rows, columns = cells.sum(axis=1) + damping[:n], cells.sum(axis=0) + damping[n:]
+    scaled = cells / columns
+    system = -(scaled @ cells.T) / rows[:, None]
+    system[np.diag_indices(n)] += 1 + RIDGE
+    row_step = np.linalg.solve(system, (missing[:n] - scaled @ missing[n:]) / rows)
+    return np.append(row_step, (missing[n:] - row_step @ cells) / columns)

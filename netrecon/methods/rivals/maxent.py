@@ -20,6 +20,8 @@ SWEEPS = 300
 NEWTON_STEPS = 300
 #: Added to the diagonal in a Newton step, since scaling all rows alike changes nothing.
 RIDGE = 1e-13
+#: A market is nearly tight if the links that avoid some bank carry less than this share of it.
+NEARLY_TIGHT = 0.25
 
 
 @honours("limit", "amount", "max", "forbidden", "previous")
@@ -63,7 +65,7 @@ def fit_totals(market: Market, weights: np.ndarray) -> np.ndarray:
     hubs = [
         (lenders != hub, borrowers != hub, slack[hub] / total)
         for hub in np.argsort(slack)[:2]  # No more than two banks can be nearly tight.
-        if 0 < slack[hub] < total / 4
+        if 0 < slack[hub] < NEARLY_TIGHT * total
     ]
     shares = weights[np.ix_(lenders, borrowers)].astype(float)
     _sweep(shares, lent, borrowed, hubs)
@@ -104,10 +106,11 @@ def _sweep(
 def _newton_step(shares: np.ndarray, lent: np.ndarray, borrowed: np.ndarray) -> None:
     """Improve the logarithms of the row factors, in place, while the columns stay right."""
     sums = shares.sum(axis=1)
-    slopes = -(shares / borrowed) @ shares.T  # Of each row's sum in each row's log factor.
-    np.fill_diagonal(slopes, 0)
-    np.fill_diagonal(slopes, RIDGE * lent - slopes.sum(axis=1))
-    step = np.linalg.solve(slopes / lent[:, None], 1 - sums / lent)
+    # The derivative of each row's sum with respect to the logarithm of each row's factor.
+    jacobian = -(shares / borrowed) @ shares.T
+    np.fill_diagonal(jacobian, 0)
+    np.fill_diagonal(jacobian, RIDGE * lent - jacobian.sum(axis=1))
+    step = np.linalg.solve(jacobian / lent[:, None], 1 - sums / lent)
     step -= np.median(step)
     if longest := np.abs(step).max():
         shares *= np.exp(step * np.log1p(longest) / longest)[:, None]  # Long steps are damped.

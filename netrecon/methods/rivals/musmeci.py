@@ -7,6 +7,7 @@ totals over them by maximum entropy.
 import numpy as np
 
 from netrecon.market import Market
+from netrecon.methods.engine.flows import nothing_placed, reroute
 from netrecon.methods.engine.pairs import movable
 from netrecon.methods.rivals.fitness import link_chances, target_links
 from netrecon.methods.rivals.maxent import entropy_outcome, possible_pairs
@@ -15,8 +16,6 @@ from netrecon.methods.run import Outcome, Run
 
 def musmeci(market: Market, run: Run, *, density: float | None = None) -> Outcome:
     """Sample a pattern of links, mend it if it cannot carry the totals, and fill it."""
-    from netrecon.methods.engine.flows import nothing_placed, reroute
-
     pairs = possible_pairs(market)
     links, notices = target_links(density, pairs)
     i, j = np.nonzero(np.triu(pairs | pairs.T))
