@@ -54,8 +54,6 @@ sphinx:
     myst_heading_anchors: 3
     napoleon_use_rtype: false
     napoleon_use_ivar: true
-    nb_code_prompt_hide: Hide code
-    nb_code_prompt_show: Show code
     nb_merge_streams: true
     nitpick_ignore_regex: [["py:class", ".*"]] # Types in docstrings need not be links.
     numfig_format: {figure: Figure %s, table: Table %s}

@@ -5,9 +5,7 @@ made in a scratch folder and moved into place only when everything has worked.
 """
 
 import copy
-import re
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,21 +13,17 @@ from pathlib import Path
 import yaml
 
 from netrecon.book import launch, notebooks, provenance
-from netrecon.book.contents import MACHINE_PARAMETERS, Book, BuildError, Job
+from netrecon.book.contents import MACHINE_PARAMETERS, WORK, Book, Job
+from netrecon.book.pdf import require_latex, run_latex
 from netrecon.book.repository import LAUNCH, launch_links, requirement
 from netrecon.book.runs import ChapterRun, write_results
-from netrecon.book.schedule import say, up_to_date
+from netrecon.book.schedule import up_to_date
 from netrecon.book.typesetting import typeset
 from netrecon.book.webpages import site_sources
-from netrecon.errors import InputError
 
 PDF = "netrecon.pdf"
-INSTALL_LATEX = (
-    "On Debian or Ubuntu: apt-get install latexmk texlive-xetex fonts-freefont-otf. "
-    "On macOS install MacTeX, and on Windows TeX Live."
-)
-#: Jupyter Book's own working folder.
-WORK = ".cache/book"
+#: How the names of the scratch folders begin.
+SCRATCH = "next-"
 
 
 def build(
@@ -44,12 +38,14 @@ def build(
 
     Any other chapter keeps the parameters of the last build, if it was run then. A chapter runs
     only if its results could have changed, or if it is among ``jobs`` and ``force`` is set.
+    The caller must hold the folder's lock.
     """
-    if pdf and (missing := [tool for tool in ("latexmk", "xelatex") if not shutil.which(tool)]):
-        raise InputError(f"The PDF needs {' and '.join(missing)}. {INSTALL_LATEX}")
+    if pdf:
+        require_latex()
     out = book.root / "_build"
     out.mkdir(exist_ok=True)
-    shutil.rmtree(out / "failed", ignore_errors=True)
+    for left_over in [out / "failed", *out.glob(f"{SCRATCH}*")]:
+        shutil.rmtree(left_over, ignore_errors=True)
     given = {chapter.name: values for chapter, values in jobs}
     machine = {k: v for x in given.values() for k, v in x.items() if k in MACHINE_PARAMETERS}
     wanted = []
@@ -60,14 +56,14 @@ def build(
             wanted.append((chapter, last.changes | machine))
     runs = up_to_date(wanted, book.root, force=given if force else ())
     sources = site_sources(book, runs) | {"_config.yml": _config(book, runs, repository)}
-    with tempfile.TemporaryDirectory(prefix="next-", dir=out) as folder:
+    with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=out) as folder:
         made = Path(folder)
         shutil.copytree(typeset(sources, book.root / WORK, "html"), made / "html")
         write_results(runs.values(), made / "html")
         _write_notebooks(book, runs, repository, made)
         if pdf:
             latex = shutil.copytree(typeset(sources, book.root / WORK, "latex"), made / "latex")
-            _run_latex(latex, out / "failed").rename(made / PDF)
+            run_latex(latex, out / "failed").rename(made / PDF)
         for name in ("html", "runs", PDF):
             if (made / name).exists():
                 _swap(made / name, out / name, made / f"old-{name}")
@@ -104,34 +100,16 @@ def _write_notebooks(
 ) -> None:
     """Keep each run, and give the site its notebooks to download and to launch."""
     site = made / "html"
-    package = requirement(book.root, repository) if repository else None
+    package = requirement(book.root, repository)
     (made / "runs").mkdir()
     for name, run in runs.items():
         notebooks.save(run.notebook, made / "runs" / f"{name}.ipynb")
-        notebook = notebooks.standalone(book, run)
+        notebook = notebooks.standalone(book, run, package=package)
         notebooks.save(notebook, site / "_sources" / f"{book.chapters[name].page}.ipynb")
-        if package:
+        if repository and package:
             launched = launch.with_installer(notebook, package)
             notebooks.save(launched, site / LAUNCH / f"{name}.ipynb")
-    if package and runs:
+    if repository and package and runs:
         for name, text in launch.binder_files(package).items():
             (site / LAUNCH / name).write_text(text, encoding="utf-8")
     (site / ".nojekyll").touch()  # Or GitHub Pages may drop the folders that start with _.
-
-
-def _run_latex(folder: Path, failed: Path) -> Path:
-    say("LaTeX")
-    tex = next(folder.glob("*.tex"))
-    command = ["latexmk", "-pdf", "-dvi-", "-ps-", "-interaction=nonstopmode", "-halt-on-error"]
-    done = subprocess.run(
-        [*command, tex.name], cwd=folder, capture_output=True, encoding="utf-8", errors="replace"
-    )
-    if done.returncode:
-        shutil.copytree(folder, failed / "latex")
-        error = re.search(r"(?m)^!.*(\n.*){0,6}", done.stdout)
-        raise BuildError(
-            f"LaTeX failed; its files are in {failed / 'latex'}.\n\n"
-            f"{error[0] if error else done.stderr}\n\n"
-            f"If a package or a font is missing: {INSTALL_LATEX}"
-        )
-    return tex.with_suffix(".pdf")

@@ -15,10 +15,15 @@ from nbformat import NotebookNode
 from pybtex.database import Entry, parse_file
 from pybtex.exceptions import PybtexError
 
+from netrecon.book import equations
 from netrecon.errors import InputError
 
 #: Parameters that say where a chapter runs, and do not change its results.
 MACHINE_PARAMETERS = ("workers", "scheduler")
+#: The working folder of the build and of Jupyter Book.
+WORK = ".cache/book"
+#: Where studies are cached, unless the variable NETRECON_CACHE names another folder.
+STUDIES = ".cache/netrecon"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _CODE_CELL = re.compile(r"(?m)^`{3,}\{code-cell\}")
 
@@ -38,9 +43,12 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 
 
 def is_folded(cell: NotebookNode) -> bool:
-    """Whether a cell's code is to be folded, by its tag or because it is collapsed in Jupyter."""
+    """Whether a cell's code is to be folded, by its tag or because it is collapsed in Jupyter.
+
+    A solution is collapsed in Jupyter too, but a page folds it as a whole.
+    """
     collapsed = cell.metadata.get("jupyter", {}).get("source_hidden", False)
-    return collapsed or "hide-input" in tags(cell)
+    return "hide-input" in tags(cell) or (collapsed and "solution" not in tags(cell))
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,8 @@ class Chapter:
             raise InputError(f"{path.name} cannot be read as a notebook: {error}") from error
         notebook = nbformat.v4.upgrade(notebook, 4, notebook.nbformat_minor)
         notebook.metadata = {"kernelspec": KERNEL}
-        cells = notebook.cells
+        # A notebook that papermill has run holds the values of that run in a cell of their own.
+        cells = notebook.cells = [x for x in notebook.cells if "injected-parameters" not in tags(x)]
         for cell in cells:
             if cell.cell_type == "code":
                 cell.outputs = []
@@ -88,6 +97,12 @@ class Chapter:
     @property
     def code(self) -> list[str]:
         return [cell.source for cell in code_cells(self.notebook)]
+
+    @cached_property
+    def equations(self) -> list[str]:
+        """The names that it gives to equations."""
+        texts = (cell.source for cell in self.notebook.cells if cell.cell_type == "markdown")
+        return [name for text in texts for name in equations.names_in(text)]
 
     def has_tag(self, tag: str) -> bool:
         return any(tag in tags(cell) for cell in self.notebook.cells)
@@ -123,6 +138,8 @@ class Book:
         By name, in reading order.
     prose : list of str
         The Markdown pages, relative to the root.
+    toc : dict
+        The table of contents, less any part whose pages have all been dropped.
     """
 
     def __init__(self, root: Path) -> None:
@@ -130,7 +147,8 @@ class Book:
         self.config = self._read_yaml("_config.yml")
         self.chapters: dict[str, Chapter] = {}
         self.prose: list[str] = []
-        for entry in _files(self._read_yaml("_toc.yml")):
+        self.toc = _without_empty_parts(self._read_yaml("_toc.yml"))
+        for entry in _files(self.toc):
             suffixes = [""] if entry.endswith(".md") else [".py", ".md", ".ipynb"]
             stem = entry.removesuffix(".py").removesuffix(".ipynb")
             options = [self.root / f"{stem}{suffix}" for suffix in suffixes]
@@ -146,6 +164,11 @@ class Book:
             else:
                 self.chapters[source.stem] = Chapter.read(source, self.root)
 
+    @property
+    def repository(self) -> str | None:
+        """The address that ``_config.yml`` gives for the book's repository."""
+        return (self.config.get("repository") or {}).get("url")
+
     @cached_property
     def bibliography(self) -> dict[str, Entry]:
         """The entries of the ``.bib`` files, by their keys in lower case."""
@@ -157,11 +180,7 @@ class Book:
         return {key.lower(): entry for entries in found for key, entry in entries.items()}
 
     def _read_yaml(self, name: str) -> dict[str, Any]:
-        if not (self.root / name).is_file():
-            raise InputError(
-                f"There is no {name} in {self.root}. Run this in the book's folder, "
-                "or make one with: netrecon init DIR"
-            )
+        require_file(self.root, name)
         try:
             content = yaml.safe_load((self.root / name).read_text(encoding="utf-8"))
         except yaml.YAMLError as error:
@@ -173,7 +192,19 @@ class Book:
     def has_source(self, chapter: str) -> bool:
         """Whether a chapter's file exists. It may have been dropped from ``_toc.yml``."""
         files = (self.root / "notebooks" / f"{chapter}.{x}" for x in ("py", "md", "ipynb"))
-        return any(map(Path.is_file, files))
+        return chapter in self.chapters or any(map(Path.is_file, files))
+
+    def was_dropped(self, page: Path) -> bool:
+        """Whether a Markdown page exists, but is not in ``_toc.yml``."""
+        listed = {(self.root / path).resolve() for path in self.prose}
+        return page.is_file() and page.resolve() not in listed
+
+    @cached_property
+    def prints_bibliography(self) -> bool:
+        """Whether some page holds the bibliography, to which citations link."""
+        texts = [(self.root / path).read_text("utf-8") for path in self.prose]
+        texts += [cell.source for x in self.chapters.values() for cell in x.notebook.cells]
+        return any("{bibliography}" in text for text in texts)
 
     def choose(self, names: Iterable[str]) -> list[Chapter]:
         """Return the named chapters in reading order, or all of them if none is named."""
@@ -185,6 +216,26 @@ class Book:
         return [chapter for name, chapter in self.chapters.items() if name in wanted or not wanted]
 
 
+def require_file(root: Path, name: str) -> None:
+    """Refuse a folder that lacks one of the files which make it a book."""
+    if not (root / name).is_file():
+        raise InputError(
+            f"There is no {name} in {root}. Run this in the book's folder, "
+            "or make one with: netrecon init DIR"
+        )
+
+
+def _without_empty_parts(toc: dict[str, Any]) -> dict[str, Any]:
+    if "parts" not in toc:
+        return toc
+    parts = [part for part in toc.pop("parts") or [] if not _is_empty(part)]
+    return toc | {"parts": parts} if parts else toc
+
+
+def _is_empty(part: Any) -> bool:
+    return isinstance(part, dict) and "file" not in part and not part.get("chapters")
+
+
 def _files(node: Any) -> Iterator[str]:
     """Yield every page of a table of contents, in order."""
     if isinstance(node, list):
@@ -194,41 +245,3 @@ def _files(node: Any) -> Iterator[str]:
         yield from (str(node[key]) for key in ("root", "file") if key in node)
         for child in node.values():
             yield from _files(child)
-
-
-def parse_overrides(settings: Iterable[str], chapters: list[Chapter]) -> dict[str, dict[str, Any]]:
-    """Turn ``[CHAPTER.]NAME=VALUE`` texts into the values for each chapter."""
-    overrides: dict[str, dict[str, Any]] = {chapter.name: {} for chapter in chapters}
-    # A value for one chapter beats a value for all, whichever comes first.
-    for setting in sorted(settings, key=lambda text: "." in text.partition("=")[0]):
-        target, equals, text = setting.partition("=")
-        owner, _, name = target.strip().rpartition(".")
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, such as seed=1, not {setting!r}.")
-        if name in ("profile", *MACHINE_PARAMETERS):
-            raise InputError(f"Give {name} with --{name}, not with --set.")
-        if owner and owner not in overrides:
-            raise InputError(f"{owner} is not one of the chapters to run: {', '.join(overrides)}.")
-        scope = [chapter for chapter in chapters if owner in ("", chapter.name)]
-        known = {key for chapter in scope for key in chapter.defaults}
-        if name not in known:
-            choices = ", ".join(sorted(known - {"profile", *MACHINE_PARAMETERS})) or "none"
-            raise InputError(f"Unknown parameter {name!r}. The chapters to run take: {choices}.")
-        for chapter in scope:
-            if name in chapter.defaults:
-                overrides[chapter.name][name] = _value(name, text, chapter.defaults[name])
-    return overrides
-
-
-def _value(name: str, text: str, default: Any) -> Any:
-    """Read a value as a Python literal, or as text, in keeping with its default."""
-    if isinstance(default, str):
-        return text
-    try:
-        value = ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
-    except (SyntaxError, ValueError):
-        value = text
-    kinds: dict[type, tuple[type, ...]] = {int: (int, float), float: (int, float), bool: (bool,)}
-    if type(value) not in kinds.get(type(default), (type(value),)):
-        raise InputError(f"{name} needs a value like its default, {default!r}, not {text!r}.")
-    return list(value) if isinstance(value, tuple) else value

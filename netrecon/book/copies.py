@@ -36,7 +36,7 @@ clean:
 
 def init(folder: Path) -> int:
     """Write an editable copy of the book's sources, and return the number of files."""
-    extras = {".gitignore": "_build/\n.cache/\nstudents/\n.ipynb_checkpoints/\n"}
+    extras = {".gitignore": "_build/\n.cache/\nstudents/\n00_contents.ipynb\n.ipynb_checkpoints/\n"}
     extras["Makefile"] = _MAKEFILE.format(python=sys.executable)
     # A new repository may have these already, and they will do.
     files = {folder / x: text.encode() for x, text in extras.items() if not (folder / x).exists()}

@@ -1,76 +1,78 @@
-"""Everything that a chapter's results depend on, so that it runs again only if that changes."""
+"""Everything that a chapter's results depend on, so that it runs again only if that changes.
 
-import hashlib
+Its *inputs* are the paths that it used, libraries included, each with the state in which it found
+them. A path within the book's folder is relative, so that the folder can be moved.
+"""
+
+import json
 import os
 import re
-import sys
-from collections.abc import Iterable
+from collections.abc import Mapping
 from functools import cache
-from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-from netrecon._support.hashing import PACKAGE, all_sources, code_digest, digest
+from netrecon._support.hashing import all_sources, code_digest, digest
 from netrecon.book.contents import Chapter
+from netrecon.book.parameters import spell
 from netrecon.book.provenance import versions
+from netrecon.book.watcher import DEVICE, FOLDER, LISTED, MISSING, state
 
-_SYSTEM = (
-    "/proc",
-    "/sys",
-    "/dev",
-    "/etc",
-    "/usr",
-    "/run",
-    "/var/cache",
-    sys.prefix,
-    sys.base_prefix,
-)
-#: Code for a kernel, which logs the name of each file that it opens and each folder that it lists.
-WATCH = (
-    "(lambda os, log: __import__('sys').addaudithook(lambda event, args: "
-    "event in ('open', 'os.listdir', 'os.scandir') and isinstance(args[0], (str, os.PathLike)) "
-    "and log.write(os.path.abspath(args[0]) + chr(10))))"
-    "(__import__('os'), open({log!r}, 'w', 1, 'utf-8', 'replace'));"
-)
+_QUOTED = re.compile(r"""["']([^"'\n]{3,200})["']""")
+_FILE_NAME = re.compile(r"\S+\.[A-Za-z]\w*")
 
 
 @cache
 def package_version() -> str:
-    """Hash the package's code and the versions of its libraries."""
+    """Hash the package's code and the versions of its main libraries, which workers use too."""
     return digest([code_digest(all_sources()), versions()])
 
 
-def _content(path: Path) -> str | None:
-    try:
-        if path.is_dir():
-            return digest(sorted(x.name for x in path.iterdir() if x.name[0] not in "._"))
-        return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
-    except (OSError, ValueError):
-        return None
+def fingerprint(chapter: Chapter, settings: Mapping[str, Any]) -> str:
+    """Hash a chapter's code, its parameters and the package."""
+    spelt = {name: spell(value) for name, value in settings.items()}
+    return digest([chapter.code, spelt, package_version()])
 
 
-def inputs_among(opened: Iterable[str], chapter: Chapter, values: Any, root: Path) -> list[str]:
-    """Return the files that a chapter read, other than software and caches.
+def named_files(chapter: Chapter, settings: Mapping[str, Any], root: Path) -> dict[str, str]:
+    """Return the state of each file that a chapter's code or parameters name.
 
-    Compiled libraries open files unseen, so a file that the code or a parameter names counts too.
+    Compiled libraries and other programs open files where the watcher cannot see it.
     """
-    quoted = re.findall(r"""["']([^"'\n]{3,200})["']""", "\n".join([*chapter.code, repr(values)]))
-    named = [os.path.abspath(chapter.folder(root) / text) for text in quoted]
-    found = set()
-    for name in {*opened, *filter(os.path.isfile, named)}:
-        path = Path(source_from_cache(name) if re.search(r"__pycache__.*\.pyc$", name) else name)
-        inside = path.is_relative_to(root)
-        short = path.relative_to(root) if inside else path
-        software = not inside and (name.startswith(_SYSTEM) or path.is_dir())
-        software |= path.is_relative_to(PACKAGE) or "site-packages" in short.parts
-        software |= any(part.startswith((".", "_build", "__")) for part in short.parts)
-        own = path in (root, chapter.folder(root)) or name.endswith((".json.gz", ".nbi", ".nbc"))
-        if (not (software or own) or path.is_relative_to(PACKAGE / "_sources")) and path.exists():
-            found.add(short.as_posix())
-    return sorted(found)
+    files = {}
+    for text in _QUOTED.findall("\n".join([*chapter.code, repr(settings)])):
+        name = os.path.abspath(chapter.folder(root) / text)
+        found = state(name)
+        if found not in (FOLDER, DEVICE) and (found != MISSING or _FILE_NAME.fullmatch(text)):
+            files[name] = found
+    return files
 
 
-def fingerprint(chapter: Chapter, settings: Any, inputs: Iterable[str], root: Path) -> str:
-    """Hash a chapter's code, its parameters, its input files and the package."""
-    files = {name: _content(root / name) for name in inputs}
-    return digest([chapter.code, settings, files, package_version()])
+def read_log(log: Path, named: Mapping[str, str], root: Path) -> tuple[dict[str, str], set[str]]:
+    """Return a run's inputs, and the paths that the chapter itself has changed.
+
+    ``log`` is the watcher's, and ``named`` is what :func:`named_files` gave before the run.
+    """
+    inputs: dict[str, str] = {}
+    written = set()
+    for line in log.read_text(encoding="utf-8").splitlines():
+        name, use, found = json.loads(line)
+        if use == "read":
+            inputs.setdefault(name, found)
+        else:
+            written.add(name)
+    inputs = {name: found for name, found in named.items() if name not in written} | inputs
+    written |= {os.path.dirname(name) + LISTED for name in written}
+    prefix = os.path.join(root, "")
+
+    def shortened(name: str) -> str:
+        if name.removesuffix(LISTED) == str(root):
+            return name.replace(str(root), os.curdir)
+        return name.removeprefix(prefix)
+
+    return {shortened(name): found for name, found in inputs.items()}, set(map(shortened, written))
+
+
+def changed(inputs: Mapping[str, str], root: Path) -> list[str]:
+    """Return the inputs that are no longer as they were found."""
+    return [name for name, found in inputs.items() if state(os.path.join(root, name)) != found]

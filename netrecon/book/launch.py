@@ -14,6 +14,8 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
+from netrecon.book import notebooks, slides
+from netrecon.book.contents import STUDIES, Book
 from netrecon.errors import InputError
 
 #: What a chapter needs, besides a kernel. The rest of the package's list builds the book.
@@ -31,16 +33,31 @@ _LAB_SETTINGS = {
 }
 
 
-def lab(root: Path, options: Sequence[str]) -> int:
-    """Run JupyterLab on a book, with chapters opening as notebooks and the build's cache."""
+def lab(book: Book, options: Sequence[str]) -> int:
+    """Run JupyterLab on a book, with chapters opening as notebooks and the build's cache.
+
+    It opens on a list of the chapters in their order, which is written afresh beside them.
+    """
     if find_spec("jupyterlab") is None:
         raise InputError(f"JupyterLab is missing. Run: {sys.executable} -m pip install jupyterlab")
-    environment = {"NETRECON_CACHE": str(root / ".cache" / "netrecon"), **os.environ}
+    contents = write_contents(book).relative_to(book.root).as_posix()
+    environment = {"NETRECON_CACHE": str(book.root / STUDIES), **os.environ}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "overrides.json").write_text(json.dumps(_LAB_SETTINGS), encoding="utf-8")
-        own = [f"--LabApp.app_settings_dir={folder}", "--LabApp.default_url=/lab/tree/notebooks"]
+        own = [f"--LabApp.app_settings_dir={folder}", f"--LabApp.default_url=/lab/tree/{contents}"]
         command = [sys.executable, "-m", "jupyterlab", *own, *options]
-        return subprocess.run(command, cwd=root, env=environment).returncode
+        return subprocess.run(command, cwd=book.root, env=environment).returncode
+
+
+def write_contents(book: Book) -> Path:
+    """Write the list of the chapters' sources, and return its path."""
+    folder = book.root / "notebooks"
+    links = {
+        name: Path(os.path.relpath(book.root / chapter.source, folder)).as_posix()
+        for name, chapter in book.chapters.items()
+    }
+    notebooks.save(notebooks.reading_order(book, links), folder / notebooks.CONTENTS)
+    return folder / notebooks.CONTENTS
 
 
 def with_installer(notebook: NotebookNode, package: str) -> NotebookNode:
@@ -55,7 +72,7 @@ def with_installer(notebook: NotebookNode, package: str) -> NotebookNode:
     )
     notebook = copy.deepcopy(notebook)
     first = next((k for k, x in enumerate(notebook.cells) if x.cell_type == "code"), 0)
-    notebook.cells.insert(first, installer)
+    notebook.cells.insert(first, slides.skip(installer))
     return notebook
 
 

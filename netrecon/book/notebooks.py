@@ -2,50 +2,73 @@
 
 import copy
 import json
+from collections.abc import Mapping
 from pathlib import Path
+from urllib.parse import quote
 
 import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from netrecon._support.markup import escape
-from netrecon.book import plain
-from netrecon.book.contents import KERNEL, Book, is_folded, tags
+from netrecon.book import plain, slides
+from netrecon.book.contents import KERNEL, Book, code_cells, is_folded, tags
 from netrecon.book.page import RECORD
 from netrecon.book.prose import NotebookProse
 from netrecon.book.runs import ChapterRun, record
 
+#: The list of the chapters, named so that it comes first in a folder.
+CONTENTS = "00_contents.ipynb"
 
-def standalone(book: Book, run: ChapterRun, *, solutions: bool = True) -> NotebookNode:
-    """Return a chapter in plain Markdown, with its default parameters and folded code.
+
+def standalone(
+    book: Book, run: ChapterRun, *, solutions: bool = True, package: str | None = None
+) -> NotebookNode:
+    """Return a chapter in plain Markdown, with its default parameters, folded code and slides.
 
     Without ``solutions`` there are no outputs either, and an empty cell follows each exercise.
+    ``package`` is what pip needs to install netrecon, if that is known.
     """
     prose = NotebookProse(book, {run.name: run}, run.name)
-    folder = book.root / book.chapters[run.name].source.parent
-    source, cells = copy.deepcopy(run.notebook.cells), []
-    for number, cell in enumerate(source if solutions else plain.without_solutions(source), 1):
-        where, marks = f"Chapter {run.name}, cell {number}", tags(cell)
+    source = copy.deepcopy(run.notebook.cells)
+    if solutions:
+        plain.tag_solutions(source)
+    else:
+        source = list(plain.without_solutions(source))
+    cells = []
+    for number, cell in enumerate(source, 1):
+        where = f"Chapter {run.name}, cell {number}"
+        is_exercise = "exercise" in tags(cell) or "{exercise" in cell.source
         cells.append(cell)
+        if is_folded(cell) or "solution" in tags(cell):  # For JupyterLab and VS Code, and Colab.
+            cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
         if cell.cell_type == "code":
-            if not solutions:
-                cell.outputs, cell.execution_count = [], None
-            if is_folded(cell):  # For JupyterLab and VS Code, and for Colab.
-                cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
             _finish_outputs(cell, prose, where)
-            continue
-        is_exercise = "exercise" in marks or "{exercise" in cell.source
-        text = prose.render(plain.without_directives(cell.source), where)
-        cell.source = plain.with_images(text, folder, book.root)
-        if "note" in marks or "warning" in marks:
-            cell.source = plain.quoted(cell.source)
-        if "exercise" in marks and not cell.source.startswith("**Exercise"):
-            cell.source = f"**Exercise.** {cell.source}"
-        if is_exercise and not solutions:
-            cells.append(new_code_cell("# Your answer"))
+            if "solution" in tags(cell):
+                cell.metadata.jupyter["outputs_hidden"] = cell.metadata["collapsed"] = True
+        else:
+            _finish_text(cell, prose, where)
+            if is_exercise and not solutions:
+                cells.append(slides.skip(new_code_cell("# Your answer")))
+    notes = [_place(book, run.name), _installing(package)]
     if solutions or prose.used:
-        cells.insert(1, new_markdown_cell(_origin(run, frozen=bool(prose.used))))
-    return assemble(cells)
+        notes.append(_origin(run, frozen=bool(prose.used)))
+    cells.insert(1, slides.skip(new_markdown_cell("\n\n".join(notes))))
+    notebook = assemble(slides.as_slides(cells))
+    if not solutions:
+        for cell in code_cells(notebook):
+            cell.outputs = []
+            cell.execution_count = None
+    return notebook
+
+
+def reading_order(book: Book, links: Mapping[str, str]) -> NotebookNode:
+    """Return a notebook that lists the chapters in order, with ``links`` to those it names."""
+    lines = [f"# {book.config.get('title', 'Contents')}", "", "The chapters, in reading order:", ""]
+    for number, (name, chapter) in enumerate(book.chapters.items(), 1):
+        title = f"[{chapter.title}]({quote(links[name])})" if name in links else chapter.title
+        lines.append(f"{number}. {title} (`{name}`)")
+    return assemble([new_markdown_cell("\n".join(lines))])
 
 
 def assemble(cells: list[NotebookNode]) -> NotebookNode:
@@ -58,6 +81,16 @@ def assemble(cells: list[NotebookNode]) -> NotebookNode:
     )
 
 
+def _finish_text(cell: NotebookNode, prose: NotebookProse, where: str) -> None:
+    text = prose.render(plain.without_directives(cell.source), where)
+    text = plain.with_images(text, prose.folder, prose.book.root)
+    if "note" in tags(cell) or "warning" in tags(cell):
+        text = plain.quoted(text)
+    if "exercise" in tags(cell) and not text.startswith("**Exercise"):
+        text = f"**Exercise.** {text}"
+    cell.source = text
+
+
 def _finish_outputs(cell: NotebookNode, prose: NotebookProse, where: str) -> None:
     cell.outputs = [output for output in cell.outputs if record(output).get("kind") != "glue"]
     for output in cell.outputs:
@@ -66,6 +99,33 @@ def _finish_outputs(cell: NotebookNode, prose: NotebookProse, where: str) -> Non
             words, gap, table = text.partition("\n\n") if kind == "table" else (text, "", "")
             output.data["text/markdown"] = prose.render(words, where) + gap + table
         output.get("metadata", {}).pop(RECORD, None)
+
+
+def _place(book: Book, name: str) -> str:
+    """Say where a chapter comes in the book."""
+    names = list(book.chapters)
+    position = names.index(name)
+    sentences = [f"This is chapter {position + 1} of {len(names)}."]
+    if position > 0:
+        sentences.append(f"It follows `{names[position - 1]}`.")
+    if position + 1 < len(names):
+        sentences.append(f"The next is `{names[position + 1]}`.")
+    return f"*{' '.join(sentences)}*"
+
+
+def _installing(package: str | None) -> str:
+    """Say how to get the package that the notebook imports."""
+    if package:
+        how = f'Run `%pip install "{package}"` in a cell.'
+    else:
+        how = (
+            "Get its source folder or its wheel (a `.whl` file) from whoever gave you this "
+            "notebook, and run `%pip install PATH` in a cell, with the path of that folder or file."
+        )
+    return (
+        f"**To run this notebook, install netrecon.** {how} Do not install it by its name alone: "
+        "on the public package index, that name belongs to an unrelated project."
+    )
 
 
 def _origin(run: ChapterRun, frozen: bool) -> str:

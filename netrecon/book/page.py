@@ -9,11 +9,13 @@ from __future__ import annotations
 import base64
 import inspect
 import io
+import itertools
 import os
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -33,6 +35,16 @@ MAX_GLUED_TEXT = 300
 _LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+\.(?:py|md|bib))(?:#[^)]*)?\)")
 #: A hyphen that starts a number, or else code or maths, which stay as they are.
 _NEGATIVE = re.compile(r"(`[^`]*`|\$[^$]*\$)|(?<![\w/#.)|:-])-(?=\d)")
+PIXELS_PER_INCH = 100
+#: What each format would otherwise say of when and how a file was made.
+_NO_STAMP: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "svg": {"Creator": None, "Date": None},
+    "pdf": {"Creator": None, "Producer": None, "CreationDate": None},
+}
+#: A number for each *drawing*: a figure that the notebook has shown by itself, with no caption.
+_drawings: WeakKeyDictionary[Figure, int] = WeakKeyDictionary()
+_drawing_numbers = itertools.count(1)
 
 
 class Page:
@@ -53,6 +65,7 @@ class Page:
             raise InputError(f"profile must be one of {', '.join(PROFILES)}, not {profile!r}.")
         self.name, self.profile = name, profile
         use_theme()
+        _watch_drawings()
 
     def say(self, text: str) -> None:
         """Show a paragraph of Markdown, usually an f-string that states results.
@@ -83,25 +96,25 @@ class Page:
         alt: str,
         timings: bool | list[str] = False,
     ) -> None:
-        """Show and close a figure. Its page offers ``data`` as a CSV file.
+        """Show and close a figure. Its page offers ``data`` as CSV, and the image as SVG and PDF.
 
+        A figure that an earlier cell has shown gets its caption, and is not shown again.
         ``caption`` is Markdown and ``alt`` is plain text. ``timings`` lists the columns of
         ``data`` that depend on the clock, or is True if all may; ``netrecon check`` skips them.
         """
         import matplotlib.pyplot as plt
 
         record = _exhibit(name, data, caption, timings)
-        image = io.BytesIO()
-        figure.savefig(image, format="png", metadata={"Software": None})
-        plt.close(figure)
         alt = " ".join(alt.split())
-        _show(
-            {"image/png": base64.b64encode(image.getvalue()).decode(), "text/plain": alt},
-            {"image/png": {"width": round(figure.get_figwidth() * 100), "alt": alt}},
-            kind="figure",
-            alt=alt,
-            **record,
-        )
+        drawing = _drawings.get(figure)
+        if BUILDING in os.environ or drawing is None:
+            bundle = {"image/png": _image(figure, "png"), "text/plain": alt}
+            if BUILDING in os.environ:
+                record["vectors"] = _vectors(figure)
+            width = round(figure.get_figwidth() * PIXELS_PER_INCH)
+            metadata = {"image/png": {"width": width, "alt": alt}}
+            _show(bundle, metadata, kind="figure", alt=alt, drawing=drawing, **record)
+        plt.close(figure)
         _show(
             {"text/markdown": f'<a id="{name}"></a>**Figure.** {_linked(record["caption"])}'},
             kind="caption",
@@ -131,6 +144,35 @@ class Page:
     def html(self, fragment: str) -> None:
         """Put an interactive HTML fragment on the page. The PDF leaves it out."""
         _show({"text/html": fragment}, kind="html")
+
+
+def _watch_drawings() -> None:
+    """Have the notebook tell of each figure that it shows, and mark that output."""
+    from IPython import get_ipython
+    from matplotlib.figure import Figure
+
+    def mark(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
+        number = _drawings.setdefault(figure, next(_drawing_numbers))
+        return {}, {RECORD: {"kind": "drawing", "drawing": number}}
+
+    if shell := get_ipython():
+        shell.display_formatter.mimebundle_formatter.for_type(Figure, mark)
+
+
+def _image(figure: Figure, suffix: str) -> str:
+    """Return a figure as a file of that format, in base 64."""
+    image = io.BytesIO()
+    figure.savefig(image, format=suffix, metadata=_NO_STAMP[suffix])
+    return base64.b64encode(image.getvalue()).decode()
+
+
+def _vectors(figure: Figure) -> dict[str, str]:
+    """Return the vector files of a figure that has just been saved, and so is laid out."""
+    import matplotlib as mpl
+
+    with mpl.rc_context({"svg.hashsalt": RECORD, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)  # Laying it out again would take longer than drawing it.
+        return {suffix: _image(figure, suffix) for suffix in ("svg", "pdf")}
 
 
 def _linked(text: str) -> str:

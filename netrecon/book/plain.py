@@ -1,6 +1,7 @@
 """MyST as plain Markdown, for a notebook that is read away from the book."""
 
 import base64
+import copy
 import mimetypes
 import re
 from collections.abc import Iterable, Iterator
@@ -44,6 +45,15 @@ def without_solutions(cells: Iterable[NotebookNode]) -> Iterator[NotebookNode]:
         cell.source = "".join(kept)
         if cell.source.strip():
             yield cell
+
+
+def tag_solutions(cells: list[NotebookNode]) -> None:
+    """Give the tag ``solution`` to each cell that holds nothing but a part of a solution."""
+    rest = copy.deepcopy(cells)
+    kept = {id(cell) for cell in without_solutions(rest)}
+    for cell, remainder in zip(cells, rest, strict=True):
+        if id(remainder) not in kept and cell.source.strip():
+            cell.metadata["tags"] = sorted({*tags(cell), "solution"})
 
 
 def without_directives(text: str) -> str:

@@ -1,6 +1,6 @@
 """Fill in a text's glued values, citations and cross-references.
 
-A chapter links to citations and figures in plain Markdown, so that it reads well in Jupyter. Any
+A chapter links to citations, figures and equations in Markdown that reads well in Jupyter. Any
 text may also hold ``{{key:.2f}}`` and ``[@key]``. :class:`WebProse` turns all these into MyST for
 the site, and :class:`NotebookProse` into Markdown that needs no book.
 """
@@ -8,7 +8,8 @@ the site, and :class:`NotebookProse` into Markdown that needs no book.
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any
+from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from pybtex.richtext import Text
 
@@ -36,7 +37,17 @@ _TOKEN = re.compile(
     )
 )
 _FENCE = re.compile(r"^( *(`{3,})([^`\n]*)\n)((?s:.*?))(^ *\2 *$)", re.MULTILINE)
+#: The words of a link that say only what kind of thing it leads to, and that its number replaces.
+_BARE = re.compile(r"(?i)(?:(?:the|this|that)\s+)?(?:figure|table|equation)")
 NOT_RUN = "(not run)"
+
+
+class Target(NamedTuple):
+    """Something with a number, to which a text can refer."""
+
+    chapter: str
+    name: str
+    kind: str  #: "figure", "table" or "equation"
 
 
 def outside_code(text: str, change: Callable[[str], str]) -> str:
@@ -60,14 +71,19 @@ class Prose(ABC):
         The sources, and the chapters that have been run.
     chapter
         The chapter that the page shows, or None for a prose page.
+    path
+        A prose page's file, relative to the book's folder.
     """
 
-    def __init__(self, book: Book, runs: Mapping[str, ChapterRun], chapter: str | None) -> None:
-        self.book, self.runs, self.chapter = book, runs, chapter
+    def __init__(
+        self, book: Book, runs: Mapping[str, ChapterRun], chapter: str | None, path: str = ""
+    ) -> None:
+        self.book = book
+        self.runs = runs
+        self.chapter = chapter
+        self.folder = (book.root / (book.chapters[chapter].source if chapter else path)).parent
         #: The chapters whose results have been put into the texts so far.
         self.used: set[str] = set()
-        #: The chapters that the texts have quoted although they were not run.
-        self.missing: set[str] = set()
 
     def render(self, text: str, where: str) -> str:
         """Return the finished text. ``where`` names it in the message of a failure."""
@@ -93,13 +109,34 @@ class Prose(ABC):
         text, target = _TOKEN.sub(self._token, match["text"]), match["target"]
         if ".bib#" in target:
             return self.cite_as(text, *self.keys([target.partition("#")[2]]))
-        if not target.startswith("#") or self.chapter is None:
+        path, _, name = target.partition("#")
+        owner = self.chapter_at(path) if path else self.chapter
+        if not owner or not name:
             return self.link(text, target)
-        if exhibit := self.runs[self.chapter].exhibits.get(target[1:]):
-            return self.refer(exhibit, None if text in ("Figure", "Table") else text)
-        if re.fullmatch("(?i)(the )?(figure|table)", text):
-            raise BuildError(f"no figure or table is named {target[1:]}.")
-        return match[0]
+        if kind := self._kind_of(owner, name):
+            return self.refer(Target(owner, name, kind), text)
+        if path and owner not in self.runs:
+            return self.link(text, path)
+        if _BARE.fullmatch(text):
+            of = f" in {owner}" if path else ""
+            what = "equation" if text.endswith("quation") else "figure or table"
+            raise BuildError(f"no {what} is named {name}{of}.")
+        return self.link(text, target)
+
+    def chapter_at(self, path: str) -> str | None:
+        """Return the name of the chapter that a link leads to, even one that was dropped."""
+        name, suffix = PurePosixPath(path).stem, PurePosixPath(path).suffix
+        if suffix != ".md":
+            return name if self.book.has_source(name) else None
+        chapter = self.book.chapters.get(name)
+        return name if chapter and chapter.source.suffix == ".md" else None
+
+    def _kind_of(self, chapter: str, name: str) -> str | None:
+        if chapter not in self.runs:
+            return None
+        if exhibit := self.runs[chapter].exhibits.get(name):
+            return exhibit["kind"]
+        return "equation" if name in self.book.chapters[chapter].equations else None
 
     def keys(self, keys: list[str]) -> list[str]:
         """Return citation keys as the bibliography spells them."""
@@ -130,12 +167,10 @@ class Prose(ABC):
         owner = owner or self.chapter or ""
         if self.chapter not in (None, owner):
             raise BuildError(f"a chapter can use only its own values, and not {reference}.")
-        if owner not in self.book.chapters and not self.book.has_source(owner):
+        if not self.book.has_source(owner):
             raise BuildError(f"{reference} does not start with the name of a chapter.")
         if owner in self.runs:
             self.used.add(owner)
-        else:
-            self.missing.add(owner)
         return self.runs.get(owner), key
 
     @abstractmethod
@@ -155,40 +190,52 @@ class Prose(ABC):
         """Return a link to another page."""
 
     @abstractmethod
-    def refer(self, exhibit: dict[str, Any], text: str | None) -> str:
-        """Return a reference to a figure or table of this chapter, by number or in words."""
+    def refer(self, target: Target, text: str) -> str:
+        """Return a link to a figure, a table or an equation."""
 
 
 class WebProse(Prose):
     """Prose for the site and the PDF."""
 
     def cite(self, keys: list[str], bracketed: bool, place: str = "") -> str:
+        if not self.book.prints_bibliography:
+            return self._plain().cite(keys, bracketed, place)
         note = f"{{{place[2:]}}}" if place else ""
         return f"{{cite:{'p' if bracketed else 't'}}}`{','.join(keys)}{note}`"
 
     def cite_as(self, text: str, key: str) -> str:
+        if not self.book.prints_bibliography:
+            return self._plain().cite_as(text, key)
         if re.search(r"\(\d{4}\w?\)$", text):
             return self.cite([key], bracketed=False)
         if re.search(r", \d{4}\w?$", text):  # The sentence has its own brackets.
             return f"{{cite:alp}}`{key}`"
         return f"{text} {self.cite([key], bracketed=True)}"
 
+    def _plain(self) -> Prose:
+        return NotebookProse(self.book, self.runs, self.chapter)
+
     def role(self, kind: str, content: str) -> str:
         return f"{{{kind}}}`{content}`"
 
     def link(self, text: str, target: str) -> str:
         path, mark, anchor = target.partition("#")
-        stem, _, suffix = path.rpartition(".")
-        name, chapters = stem.rpartition("/")[2], self.book.chapters
-        if name in chapters and (suffix != "md" or chapters[name].source.suffix == ".md"):
-            return f"[{text}]({stem}.ipynb{mark}{anchor})"
-        if suffix != "md" and self.book.has_source(name):
-            return text  # The chapter has been dropped from the table of contents.
+        chapter = self.chapter_at(path)
+        if chapter in self.book.chapters:
+            return f"[{text}]({path.rpartition('.')[0]}.ipynb{mark}{anchor})"
+        page = self.book.root / path[1:] if path.startswith("/") else self.folder / path
+        if chapter or (path.endswith(".md") and self.book.was_dropped(page)):
+            return text  # It is no longer in the table of contents.
         return f"[{text}]({target})"
 
-    def refer(self, exhibit: dict[str, Any], text: str | None) -> str:
-        label = f"{self.chapter}-{exhibit['name']}"
-        return f"{{numref}}`{label}`" if text is None else f"[{text}](#{label})"
+    def refer(self, target: Target, text: str) -> str:
+        label = f"{target.chapter}-{target.name}"
+        is_bare = _BARE.fullmatch(text)
+        if target.kind != "equation":
+            return f"{{numref}}`{label}`" if is_bare else f"{text} ({{numref}}`{label}`)"
+        if is_bare:
+            text = "Equation" if text[0].isupper() else "equation"
+        return f"{text} {{eq}}`{label}`"
 
 
 class NotebookProse(Prose):
@@ -219,10 +266,18 @@ class NotebookProse(Prose):
         return f"${content}$" if kind == "math" else re.sub(r"\s*<[^<>]*>$|%s", "", content)
 
     def link(self, text: str, target: str) -> str:
+        path, _, name = target.partition("#")
+        if not path:
+            return f"[{text}]({target})"
+        chapter = self.book.chapters.get(self.chapter_at(path) or "")
+        if chapter and name and _BARE.fullmatch(text):
+            return f"{text} in the chapter “{chapter.title}”"
         return text
 
-    def refer(self, exhibit: dict[str, Any], text: str | None) -> str:
-        return f"[{text or exhibit['kind'].capitalize()}](#{exhibit['name']})"
+    def refer(self, target: Target, text: str) -> str:
+        if target.chapter == self.chapter:
+            return f"[{text}](#{target.name})"
+        return self.link(text, f"{target.chapter}.py#{target.name}")
 
 
 def _from_latex(text: str) -> str:

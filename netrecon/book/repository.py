@@ -76,12 +76,14 @@ def find_repository(root: Path, given: str | None) -> str | None:
     return address
 
 
-def requirement(root: Path, repository: str) -> str:
-    """Return what pip must be given to install netrecon for the launched notebooks."""
+def requirement(root: Path, repository: str | None) -> str | None:
+    """Return what pip must be given to install netrecon, if it has an address."""
     installed = _installed_from()
     origin = web_address(installed.get("url", "")) if "vcs_info" in installed else None
     if origin and not (root / "pyproject.toml").is_file():  # A copy made by netrecon init.
         return f"git+{origin}@{installed['vcs_info']['commit_id']}"
+    if repository is None:
+        return None
     head = _git(root, "rev-parse", "HEAD")
     return f"git+{repository}" + (f"@{head}" if head else "")
 

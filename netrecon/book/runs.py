@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import base64
 import copy
 import json
@@ -29,6 +30,20 @@ def record(output: NotebookNode) -> dict[str, Any]:
     return output.get("metadata", {}).get(RECORD, {})
 
 
+def drop_captioned_drawings(notebook: NotebookNode) -> None:
+    """Keep one image of a figure that one cell drew and another captioned: the later one."""
+    records = [record(output) for cell in code_cells(notebook) for output in cell.outputs]
+    captioned = {found.get("drawing") for found in records if found.get("kind") == "figure"}
+    for cell in code_cells(notebook):
+        for output in list(cell.outputs):
+            if record(output).get("kind") != "drawing":
+                continue
+            if record(output)["drawing"] in captioned:
+                cell.outputs.remove(output)
+            else:
+                del output.metadata[RECORD]
+
+
 class ChapterRun:
     """What one run of a chapter produced.
 
@@ -39,14 +54,14 @@ class ChapterRun:
     values : dict
         The glued values.
     exhibits : dict
-        The record of each figure and table, by name. A figure's has its ``png``.
+        The record of each figure and table, by name. Its ``images`` are files, by suffix.
     """
 
     def __init__(self, name: str, notebook: NotebookNode) -> None:
         self.name, self.notebook = name, notebook
         self.facts: dict[str, Any] = notebook.metadata[RECORD]
         depends = notebook.metadata.get(DEPENDS, {})
-        self.inputs: list[str] = depends.get("inputs", [])
+        self.inputs: dict[str, str] = depends.get("states", {})
         self.fingerprint: str | None = depends.get("fingerprint")
         self.values: dict[str, Any] = {}
         self.exhibits: dict[str, dict[str, Any]] = {}
@@ -64,8 +79,11 @@ class ChapterRun:
         elif found.get("kind") in ("figure", "table"):
             if found["name"] in self.exhibits:
                 raise BuildError(f"{where}: two figures or tables are named {found['name']}.")
-            png = base64.b64decode(output.data.get("image/png", ""))
-            self.exhibits[found["name"]] = {**found, "png": png}
+            encoded = dict(found.get("vectors", {}))
+            if found["kind"] == "figure":
+                encoded["png"] = output.data["image/png"]
+            images = {suffix: base64.b64decode(text) for suffix, text in encoded.items()}
+            self.exhibits[found["name"]] = {**found, "images": images}
 
     @classmethod
     def load(cls, path: Path, name: str) -> ChapterRun | None:
@@ -92,7 +110,7 @@ class ChapterRun:
     @property
     def changes(self) -> dict[str, Any]:
         """The values that it was given: the profile, and the parameters that were changed."""
-        changes = {key: self.facts["parameters"][key] for key in self.facts["overridden"]}
+        changes = {key: ast.literal_eval(self._spelt(key)) for key in self.facts["overridden"]}
         if self.profile is not None:
             changes["profile"] = self.profile
         return changes
@@ -100,17 +118,23 @@ class ChapterRun:
     @property
     def overrides(self) -> list[str]:
         """The parameters that were changed, as ``name = value``."""
-        return [f"{key} = {self.facts['parameters'][key]!r}" for key in self.facts["overridden"]]
+        return [f"{key} = {self._spelt(key)}" for key in self.facts["overridden"]]
+
+    def _spelt(self, key: str) -> str:
+        """Return a changed value as code, since JSON has no tuples. Earlier runs have only JSON."""
+        return self.facts.get("spelt", {}).get(key) or repr(self.facts["parameters"][key])
 
 
 def write_results(runs: Iterable[ChapterRun], site: Path) -> None:
-    """Write every CSV file of a site, and the list of them that ``netrecon check`` reads."""
+    """Write a site's CSV files and vector images, and the list that ``netrecon check`` reads."""
     chapters = {}
     for run in runs:
         folder = site / RESULTS / run.name
         folder.mkdir(parents=True)
         for name, exhibit in run.exhibits.items():
             (folder / f"{name}.csv").write_bytes(exhibit["csv"].encode())
+            for suffix in exhibit.get("vectors", ()):
+                (folder / f"{name}.{suffix}").write_bytes(exhibit["images"][suffix])
         tables = {name: {"timings": exhibit["timings"]} for name, exhibit in run.exhibits.items()}
         chapters[run.name] = {**run.facts, "tables": tables}
     (site / RESULTS).mkdir(exist_ok=True)

@@ -9,6 +9,7 @@ import sys
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
@@ -16,12 +17,13 @@ from typing import Any
 import joblib
 
 from netrecon.book import notebooks
-from netrecon.book.contents import Chapter, Job
-from netrecon.book.inputs import fingerprint
+from netrecon.book.contents import WORK, Chapter, Job
+from netrecon.book.inputs import changed, fingerprint
+from netrecon.book.processes import say, started
 from netrecon.book.runs import ChapterRun
 
 #: Where finished runs are kept, so that they outlast a failed build or a change of profile.
-KEPT = ".cache/book/runs"
+KEPT = f"{WORK}/runs"
 #: Programs that between them compile most of the package. They share no compiled function.
 _WARM_UPS = (
     "nr.reconstruct(market, 'pnwcr'); nr.reconstruct(market, 'forest'); "
@@ -60,10 +62,11 @@ def up_to_date(jobs: list[Job], root: Path, force: Iterable[str] = ()) -> dict[s
 def _current_run(chapter: Chapter, values: dict[str, Any], root: Path) -> ChapterRun | None:
     """Return an earlier run that running the chapter again would only repeat, if there is one."""
     settings = chapter.settings(values)
+    current = fingerprint(chapter, settings)
     published = root / "_build" / "runs" / f"{chapter.name}.ipynb"
     for place in (published, _kept(root, chapter.name, settings)):
         run = ChapterRun.load(place, chapter.name)
-        if run and run.fingerprint == fingerprint(chapter, settings, run.inputs, root):
+        if run and run.fingerprint == current and not changed(run.inputs, root):
             return run.with_text(chapter)
     return None
 
@@ -141,11 +144,8 @@ def _compile() -> None:
     If this fails, a chapter will fail too and say why.
     """
     say("Loading or compiling the methods")
-    commands = ([sys.executable, "-c", f"{_SET_UP}; {program}"] for program in _WARM_UPS)
-    for process in [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in commands]:
-        process.wait()
-
-
-def say(line: str) -> None:
-    """Tell the person who is waiting."""
-    print(line, file=sys.stderr, flush=True)
+    commands = [[sys.executable, "-c", f"{_SET_UP}; {program}"] for program in _WARM_UPS]
+    with ExitStack() as stack:
+        running = [stack.enter_context(started(x, stderr=subprocess.DEVNULL)) for x in commands]
+        for process in running:
+            process.wait()

@@ -1,19 +1,20 @@
 """Call Jupyter Book in a folder that lasts, so that it sets only the pages that changed."""
 
+import hashlib
 import json
 import re
 import shutil
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from netrecon._support.hashing import digest
 from netrecon.book.contents import BuildError
 from netrecon.book.inputs import package_version
-from netrecon.book.schedule import say
+from netrecon.book.processes import say, started
 
 #: A process that loads Jupyter Book and then waits for a folder and its arguments. Collecting
 #: garbage and tidying up would take a good part of a short run.
@@ -29,8 +30,10 @@ main(arguments, standalone_mode=False)
 os._exit(0)
 """
 _waiting: list[subprocess.Popen[str]] = []
-#: What other pages can point to: headings, labels and citations.
-_TARGETS = re.compile(rb'(?m)^[ "]*(?:#+ |\([\w:-]+\)=|:(?:name|label):).*|\{cite[:\w]*\}`[^`]*')
+#: What other pages can point to, or that moves a number: headings, labels and citations.
+_TARGETS = re.compile(
+    r"(?m)^[ >]*(?:#+ |\([\w:-]+\)=|:(?:name|label):).*|\$\$ *\(\S+\)|\{cite[:\w]*\}`[^`]*"
+)
 
 
 def typeset(sources: Mapping[str, bytes], work: Path, builder: str) -> Path:
@@ -40,12 +43,8 @@ def typeset(sources: Mapping[str, bytes], work: Path, builder: str) -> Path:
     after a failure, and whenever anything changed that another page could point to.
     """
     work, source = work / builder, work / builder / "source"
-    outline = {
-        name: _TARGETS.findall(content) if name.endswith((".md", ".ipynb", ".png")) else content
-        for name, content in sources.items()
-        if not name.endswith(".png") or name.startswith("book/_static")
-    }
-    stamp, state = work / "built", digest([outline, sorted(sources), package_version(), str(work)])
+    outline = {name: _outline(name, content) for name, content in sources.items()}
+    stamp, state = work / "built", digest([outline, package_version(), str(work)])
     if not stamp.is_file() or stamp.read_text() != state:
         shutil.rmtree(work, ignore_errors=True)
     paths = {source / name: content for name, content in sources.items()}
@@ -59,29 +58,40 @@ def typeset(sources: Mapping[str, bytes], work: Path, builder: str) -> Path:
     return work / "_build" / builder
 
 
+def _outline(name: str, content: bytes) -> Any:
+    """Return the part of a source whose change may affect other pages."""
+    if name.startswith("figures/"):
+        return None
+    if name.endswith(".md"):
+        return _TARGETS.findall(content.decode(errors="replace"))
+    if name.endswith(".ipynb"):
+        # The texts are JSON strings. A notebook that is only an asset may not be valid JSON.
+        texts = content.decode(errors="replace").replace('"source": "', "\n").replace("\\n", "\n")
+        return _TARGETS.findall(texts)
+    return hashlib.sha256(content).hexdigest()
+
+
 @contextmanager
 def head_start() -> Iterator[None]:
     """Let Jupyter Book load on another core while the pages are prepared."""
-    _waiting.append(_start())
-    try:
-        yield
-    finally:
-        while _waiting:
-            with _waiting.pop() as unused:
-                unused.kill()
+    with _start() as process:
+        _waiting.append(process)
+        try:
+            yield
+        finally:
+            _waiting.clear()
 
 
-def _start() -> subprocess.Popen[str]:
-    pipes: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+def _start() -> AbstractContextManager[subprocess.Popen[str]]:
     command = [sys.executable, "-P", "-c", _JUPYTER_BOOK]
-    return subprocess.Popen(command, **pipes, encoding="utf-8", errors="replace")
+    return started(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
 
 def _jupyter_book(source: Path, builder: str) -> None:
     say(f"Jupyter Book: {builder}")
     options = ["--path-output", str(source.parent), "--builder", builder]
     request = [str(source), "build", str(source), *options, "-W", "-n", "--keep-going", "-q"]
-    with _waiting.pop() if _waiting else _start() as process:
+    with nullcontext(_waiting.pop()) if _waiting else _start() as process:
         errors = process.communicate(json.dumps(request))[1]
     if process.returncode:
         report = errors.partition("Traceback (most recent call last)")[0] or errors

@@ -113,15 +113,20 @@ def _reports_failures(run: Command) -> Command:
 
 @_reports_failures
 def run_book(args: argparse.Namespace) -> int:
+    from netrecon.book.contents import require_file
+    from netrecon.book.processes import only_build, tidy_when_terminated
     from netrecon.book.typesetting import head_start
 
-    with head_start():
+    root = Path.cwd()
+    require_file(root, "_toc.yml")
+    with tidy_when_terminated(), only_build(root), head_start():
         return _build(args)
 
 
 def _build(args: argparse.Namespace) -> int:
     from netrecon.book.build import PDF, build
-    from netrecon.book.contents import Book, parse_overrides
+    from netrecon.book.contents import Book
+    from netrecon.book.parameters import parse_overrides
     from netrecon.book.repository import find_repository
 
     book = Book(Path.cwd())
@@ -132,9 +137,8 @@ def _build(args: argparse.Namespace) -> int:
         shared["workers"] = check_count("--workers", args.workers, 1)
     if args.scheduler is not None:
         shared["scheduler"] = args.scheduler
-    given = args.repository or (book.config.get("repository") or {}).get("url")
     jobs = [(chapter, shared | overrides[chapter.name]) for chapter in chapters]
-    repository = find_repository(book.root, given)
+    repository = find_repository(book.root, args.repository or book.repository)
     site = build(book, jobs, repository=repository, pdf=args.pdf, force=args.force)
     print(f"The book is at {site / 'index.html'}")
     if args.pdf:
@@ -146,7 +150,7 @@ def run_lab(args: argparse.Namespace) -> int:
     from netrecon.book.contents import Book
     from netrecon.book.launch import lab
 
-    return lab(Book(Path.cwd()).root, args.others)
+    return lab(Book(Path.cwd()), args.others)
 
 
 def run_init(args: argparse.Namespace) -> int:
@@ -162,16 +166,28 @@ def run_export(args: argparse.Namespace) -> int:
     from netrecon._support.sources import SOURCES
     from netrecon.book.contents import Book
     from netrecon.book.copies import refuse_existing, write_new
-    from netrecon.book.notebooks import standalone, to_bytes
+    from netrecon.book.notebooks import CONTENTS, reading_order, standalone, to_bytes
+    from netrecon.book.processes import only_build, tidy_when_terminated
+    from netrecon.book.repository import find_repository, requirement
     from netrecon.book.schedule import up_to_date
 
-    book = Book(Path.cwd() if Path("_toc.yml").is_file() else SOURCES)
-    chapters = book.choose(args.chapters)
-    paths = {chapter.name: args.out / f"{chapter.name}.ipynb" for chapter in chapters}
-    refuse_existing(paths.values())
-    runs = up_to_date([(chapter, {}) for chapter in chapters], Path.cwd().resolve())
-    write_new({paths[x]: to_bytes(standalone(book, runs[x], solutions=False)) for x in runs})
-    print(*paths.values(), sep="\n")
+    here = Path.cwd().resolve()
+    with tidy_when_terminated(), only_build(here):
+        book = Book(here if (here / "_toc.yml").is_file() else SOURCES)
+        chapters = book.choose(args.chapters)
+        package = requirement(book.root, find_repository(book.root, book.repository))
+        paths = {chapter.name: args.out / f"{chapter.name}.ipynb" for chapter in chapters}
+        refuse_existing(paths.values())
+        runs = up_to_date([(chapter, {}) for chapter in chapters], here)
+    files = {
+        paths[name]: to_bytes(standalone(book, run, solutions=False, package=package))
+        for name, run in runs.items()
+    }
+    if len(files) > 1 and not (args.out / CONTENTS).exists():
+        links = {name: path.name for name, path in paths.items()}
+        files[args.out / CONTENTS] = to_bytes(reading_order(book, links))
+    write_new(files)
+    print(*files, sep="\n")
     return 0
 
 

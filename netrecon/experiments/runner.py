@@ -149,5 +149,13 @@ def _backend(workers: int, scheduler: str | None) -> Iterator[None]:
         client = Client(scheduler, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
-    with client, joblib.parallel_config(backend="dask", n_jobs=-1):
+    patience = {"wait_for_workers_timeout": CONNECT_SECONDS}
+    with client, joblib.parallel_config(backend="dask", n_jobs=-1, **patience):
+        try:
+            joblib.effective_n_jobs(-1)  # It waits a little, since a cluster may be starting up.
+        except TimeoutError:
+            raise InputError(
+                f"The Dask scheduler at {scheduler} has no workers. "
+                f"Start one with: dask worker {scheduler}"
+            ) from None
         yield

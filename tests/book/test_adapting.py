@@ -96,6 +96,7 @@ def test_added_chapters_are_run_and_a_dropped_one_is_warned_of(built, capsys):
     assert main(["book"]) == 0
     assert "Warning: book/index.md quotes chapters" in capsys.readouterr().err
     assert "dropped or not run (showcase)" in text(built, "book/index")
+    assert "The total" not in text(built, "book/index")
     assert str(len(MYST)) in text(built, "notebooks/saved")
     words = text(built, "notebooks/lesson")
     assert "As Eisenberg and Noe (2001) show (Eisenberg and Noe, 2001)." in words
@@ -116,6 +117,10 @@ def test_set_up_is_folded_and_shows_one_profile(first_build):
     folded = " ".join(cell.get_text() for cell in article.select("details.hide"))
     assert "seed = 0" in folded
     assert "import os" in folded
+    assert [bar.get_text() for bar in article.select("details.hide summary .collapsed")] == [
+        "Show the parameters and the set-up",
+        "Show the code for the caption and the table",
+    ]
 
 
 def test_plain_jupyter_book_names_the_right_command(tiny):

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 from urllib.parse import urlparse
@@ -51,7 +52,8 @@ def test_text_stays_text_and_each_exhibit_links_to_its_data(first_build):
     assert f"The bank is {ODD_NAME}." in article.get_text()
     assert article.td.get_text() == ODD_NAME
     folder = root / "_build" / "html" / "notebooks"
-    curve, banks = (pd.read_csv(folder / link["href"]) for link in article.select(".data-link a"))
+    links = article.select(".data-link a[href$='.csv']")
+    curve, banks = (pd.read_csv(folder / link["href"]) for link in links)
     assert curve.to_dict("list") == {"total": [100.5]}
     assert banks["bank"][0] == f"'{ODD_NAME}"
 
@@ -185,8 +187,19 @@ def test_pdf_without_latex_says_what_to_install(tiny, monkeypatch, capsys):
 @pytest.mark.skipif(
     not all(map(shutil.which, ["latexmk", "xelatex", "pdftotext"])), reason="LaTeX is absent"
 )
-def test_pdf(built):
+def test_pdf(built, capsys):
     assert main(["book", "plain", "--pdf"]) == 0
     words = subprocess.check_output(["pdftotext", "_build/netrecon.pdf", "-"], encoding="utf-8")
     assert "The total is 100.50" in words
-    assert "The secret is 201" in words
+    assert "Compare Figure 1.1 with equation (1.1)." in words
+    assert "The solution is on page" in words
+    before, after = words.rsplit("Solutions to the exercises", 1)
+    assert "The secret" not in before
+    assert "Solution to Exercise 1.1" in after
+    assert "The secret is 201" in after
+
+    published = (built / "_build/netrecon.pdf").read_bytes()
+    edit(built / "book/index.md", "# Front", "# Front\n\n$$" + "x + " * 80 + "x$$")
+    assert main(["book", "plain", "--pdf"]) == 1
+    assert re.search(r"page \d+: \d+ points too wide", capsys.readouterr().err)
+    assert (built / "_build/netrecon.pdf").read_bytes() == published

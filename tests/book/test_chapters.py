@@ -13,7 +13,15 @@ from netrecon.book.contents import tags
 from tests.helpers import ROOT
 
 CHAPTERS = sorted(ROOT.glob("notebooks/*.py"))
-LIBRARIES = {"matplotlib", "networkx", "numpy", "pandas", "scipy", *sys.stdlib_module_names}
+LIBRARIES = {
+    "matplotlib",
+    "networkx",
+    "numpy",
+    "pandas",
+    "scipy",
+    "seaborn",
+    *sys.stdlib_module_names,
+}
 #: A placeholder, a citation key, a role or a directive.
 RAW = re.compile(r"\{\{\s*\w+[:.}]|(?<![\w/])@\w|\{[a-z:]+\}`|```\{|:::")
 

@@ -1,7 +1,8 @@
 import pytest
 
 from netrecon import InputError
-from netrecon.book.contents import Book, parse_overrides, tags
+from netrecon.book.contents import Book, tags
+from netrecon.book.parameters import parse_overrides
 from tests.helpers import ROOT
 
 CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.py"))

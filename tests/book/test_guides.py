@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from netrecon import Market
-from netrecon.book.contents import Book
+from netrecon.book.contents import Book, code_cells
 from netrecon.book.notebooks import standalone
 from netrecon.book.schedule import run_chapters
 from tests.helpers import ROOT
@@ -19,7 +19,7 @@ def test_the_example_chapter(tiny):
     (tiny / "notebooks" / "plain.py").write_text(example("instructors.md"), encoding="utf-8")
     book = Book(tiny)
     (run,) = run_chapters([(book.chapters["plain"], {})], tiny)
-    said = standalone(book, run).cells[4].outputs[-1].data["text/markdown"]
+    said = code_cells(standalone(book, run))[2].outputs[-1].data["text/markdown"]
     assert f"they cost {(1 - 0.7**10) / 0.3:.2f}, less than 5." in said
 
 

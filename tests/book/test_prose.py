@@ -25,7 +25,13 @@ RUNS = {"showcase": SimpleNamespace(name="showcase", values=VALUES, exhibits=EXH
         ("[@ANAND2015, p. 3] [@me](http://a/@me)", "{cite:p}`anand2015{p. 3}` [@me](http://a/@me)"),
         ("[Anand et al. (2015)](../book/references.bib#anand2015)", "{cite:t}`anand2015`"),
         ("([Anand et al., 2015](references.bib#anand2015))", "({cite:alp}`anand2015`)"),
-        ("[the table](#c)", "[the table](#showcase-c)"),
+        ("[The table](#c)", "{numref}`showcase-c`"),
+        ("[the costs](#c)", "the costs ({numref}`showcase-c`)"),
+        ("[this table](showcase.py#c)", "{numref}`showcase-c`"),
+        ("[the figure](plain.py#unrun)", "[the figure](plain.ipynb)"),
+        ("[a section](showcase.py#part)", "[a section](showcase.ipynb#part)"),
+        ("[The equation](#double)", "Equation {eq}`showcase-double`"),
+        ("[the rule](#double)", "the rule {eq}`showcase-double`"),
         ("[Table](#c) [$n$ {{n}}](plain.py)", "{numref}`showcase-c` [$n$ 19,500](plain.ipynb)"),
     ],
 )
@@ -60,6 +66,7 @@ def test_a_prose_page_says_when_a_chapter_has_not_been_run(tiny):
         ("[@nosuchkey]", "no entry nosuchkey"),
         ("[Nobody (2000)](references.bib#No_body)", "no entry No_body"),
         ("[Figure](#d)", "no figure or table is named d"),
+        ("[the equation](showcase.py#d)", "no equation is named d in showcase"),
     ],
 )
 def test_faults_name_their_place_and_cause(tiny, source, cause):

@@ -17,6 +17,11 @@ SHOWCASE = f"""# %% [markdown]
 #
 # The total is {{{{total:.2f}}}}, so $t = {{{{total}}}}$ [@anand2015]. The bank is {{{{bank}}}}.
 # See [Figure](#curve) and [the other chapter](plain.py).
+#
+# <a id="double"></a>
+# $$
+# u = 2t \\tag{{paper: 7}}
+# $$
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -39,13 +44,15 @@ page.glue(total=total, bank={ODD_NAME!r})
 print("workers:", workers, "cache:", os.path.relpath(os.environ.get("NETRECON_CACHE", ".")))
 progress_bar(3, "A long study", "market").display()
 
+# %%
+fig, (ax,) = panels(height=12)
+ax.plot([0, total]);
+
 # %% tags=["hide-input"]
 frame = pd.DataFrame({{"bank": [{ODD_NAME!r}], "total": [total], "seconds": [time.time()]}})
-fig, (ax,) = panels()
-ax.plot([0, total])
 caption = rf"A line to $t = {{total}}$, after @craig2014."
 page.figure("curve", fig, data=frame[["total"]], caption=caption, alt='A "line": rising')
-page.table("banks", frame, caption="The `bank`.", timings=["seconds"])
+page.table("banks", frame, caption="The `bank` of the paper's Table 1.", timings=["seconds"])
 
 # %% [markdown] tags=["exercise"]
 # **Twice.** Double the total.
@@ -53,12 +60,15 @@ page.table("banks", frame, caption="The `bank`.", timings=["seconds"])
 # %% [markdown] tags=["solution"]
 # The secret is {{{{twice}}}}.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={{"source_hidden": true}}
+# Solution
 page.glue(twice=2 * total)
 print("solved")
 """
 PLAIN = """# %% [markdown]
 # # Plain
+#
+# Compare [the figure](showcase.py#curve) with [the equation](showcase.py#double).
 
 # %% tags=["parameters"]
 seed = 0

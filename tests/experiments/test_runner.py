@@ -69,6 +69,17 @@ def test_a_dask_cluster_gives_the_same_table(folder, monkeypatch):
     assert not elsewhere.exists()
 
 
+def test_a_scheduler_without_workers_is_named(folder, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(runner, "CONNECT_SECONDS", 2)
+    options = {"host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=0, **options) as cluster,
+        pytest.raises(nr.InputError, match="has no workers"),
+    ):
+        run(DESIGNS, 2, scheduler=cluster.scheduler_address)
+
+
 @pytest.mark.parametrize(
     "damage", [lambda b: b[:50], lambda b: b"", lambda b: b[:60] + b"?!" + b[62:]]
 )

@@ -1,0 +1,96 @@
+"""What a class gets: notebooks in order, slides, and an edition with parts left out."""
+
+import re
+
+import nbformat
+import pytest
+from nbformat.v4 import new_markdown_cell
+
+from netrecon.book import slides
+from netrecon.book.contents import Book, BuildError, tags
+from netrecon.book.gaps import without_gaps
+from netrecon.book.launch import write_contents
+from netrecon.cli import main
+from tests.book.test_build import edit, text
+
+
+def download(root):
+    return nbformat.read(root / "_build/html/_sources/notebooks/showcase.ipynb", 4)
+
+
+def test_a_long_text_is_spread_over_slides():
+    paragraph = "word " * 130
+    source = "\n\n".join(["## One", *[paragraph] * 4, "```\na\n\nb\n```", "## Two", "End."])
+    cells = slides.as_slides([new_markdown_cell(source)])
+    assert [cell.metadata.slideshow["slide_type"] for cell in cells] == [
+        "slide",
+        "subslide",
+        "slide",
+    ]
+    assert "\n\n".join(cell.source for cell in cells) == source
+
+
+def test_stock_nbconvert_gives_slides_without_solutions_or_folded_code(first_build):
+    nbconvert = pytest.importorskip("nbconvert")
+    from bs4 import BeautifulSoup
+
+    html, _ = nbconvert.SlidesExporter().from_notebook_node(download(first_build[0]))
+    deck = BeautifulSoup(html, "html.parser").select_one(".slides")
+    assert len(deck.select("section section")) >= 3
+    assert len(deck.select("img")) == 1
+    assert all(words in deck.get_text() for words in ("ax.plot", "A line to", "Double the total"))
+    assert not any(words in deck.get_text() for words in ("secret", "solved", "page.figure"))
+
+
+def test_solutions_start_collapsed_in_a_download(first_build):
+    solutions = [cell for cell in download(first_build[0]).cells if "solution" in tags(cell)]
+    assert [cell.metadata.jupyter.source_hidden for cell in solutions] == [True, True]
+    assert solutions[1].metadata.jupyter.outputs_hidden
+
+
+def test_a_notebook_says_how_to_install_with_or_without_an_address(first_build, built):
+    note = download(first_build[0]).cells[1].source
+    assert '%pip install "git+https://github.com/owner/book"' in note
+    assert main(["export"]) == 0
+    cells = nbformat.read(built / "students/plain.ipynb", 4).cells
+    assert "%pip install PATH" in cells[1].source
+    assert "unrelated project" in cells[1].source
+    assert "chapter 2 of 2. It follows `showcase`" in cells[1].source
+    assert cells[0].metadata.slideshow.slide_type == "slide"
+    first = nbformat.read(min((built / "students").iterdir()), 4).cells[0].source
+    assert re.findall(r"(\d)\. .*\]\((.*?)\)", first) == [
+        ("1", "showcase.ipynb"),
+        ("2", "plain.ipynb"),
+    ]
+
+
+def test_jupyterlab_s_first_file_lists_the_chapters_in_order(tiny):
+    path = write_contents(Book(tiny))
+    assert path == min((tiny / "notebooks").iterdir())
+    links = re.findall(r"\]\((.*?)\)", nbformat.read(path, 4).cells[0].source)
+    assert links == ["showcase.py", "plain.py"]
+
+
+def test_only_the_passages_that_rest_on_a_missing_chapter_are_left_out(tiny):
+    page = (
+        "Stays {{plain.x}}.\n\nGoes,\n{{showcase.x}}.\n\nGoes too. <!-- needs: showcase -->\n\n"
+        "- Stays.\n- Goes\n  {{showcase.x}}.\n- Stays. <!-- needs: plain -->\n\n"
+        "| A |\n|---|\n| {{showcase.x}} |\n| B |\n\n```text\n{{showcase.x}}\n```\n"
+    )
+    kept, missing = without_gaps(page, Book(tiny), ["plain"], "here")
+    assert missing == ["showcase"]
+    assert re.sub(r"\n\n+", "\n\n", kept) == (
+        "Stays {{plain.x}}.\n\n- Stays.\n- Stays.\n\n"
+        "| A |\n|---|\n| B |\n\n```text\n{{showcase.x}}\n```\n"
+    )
+    with pytest.raises(BuildError, match="here needs shocase"):
+        without_gaps("<!-- needs: shocase -->", Book(tiny), [], "here")
+
+
+def test_a_whole_part_can_be_dropped_with_the_bibliography_in_it(built):
+    pages = "[{file: book/provenance}, {file: book/rebuilding}, {file: book/bibliography}]"
+    edit(built / "_toc.yml", pages, "")
+    edit(built / "book/index.md", "# Front", "# Front\n\nSee [how to rebuild](rebuilding.md).")
+    assert main(["book"]) == 0
+    assert "See how to rebuild." in text(built, "book/index")
+    assert "(Anand et al., 2015)" in text(built, "notebooks/showcase")

@@ -1,0 +1,75 @@
+"""Figures, tables and equations have numbers, by which any page can refer to them."""
+
+import json
+from itertools import count
+
+import jupytext
+import papermill
+import pytest
+
+from netrecon.book import equations
+from netrecon.cli import main
+from tests.book.test_build import edit, page, text
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("So\n$$a$$\nand", "So\n\n$$\na\n$$ (c-1)\n\nand"),
+        (
+            '<a id="n"></a>\n$$\na \\tag{paper: 3}\n$$',
+            "\n$$\na \\qquad \\text{(paper: 3)}\n$$ (c-n)\n",
+        ),
+        ("$$\na\n$$ (own)\n\ntext\n\n$$b$$", "$$\na\n$$ (own)\n\ntext\n\n\n$$\nb\n$$ (c-1)\n"),
+        ("It costs $a$, or $$b$$ at most.", "It costs $a$, or $$b$$ at most."),
+    ],
+)
+def test_displayed_equations_are_labelled(source, expected):
+    assert equations.numbered(source, "c", map(str, count(1))) == expected
+
+
+def test_a_chapter_refers_to_another_s_figure_and_equation(first_build):
+    root, _ = first_build
+    assert "Compare Figure 1.1 with equation (1.1)." in text(root, "notebooks/plain")
+    equation = page(root, "notebooks/showcase").select_one("div.math").get_text()
+    assert "(1.1)" in equation
+    assert "(paper: 7)" in equation
+
+
+def test_a_reference_follows_a_new_number_on_an_unchanged_page(built):
+    edit(built / "notebooks/showcase.py", "# <a id", "# $$t = t$$\n#\n# <a id")
+    assert main(["book"]) == 0
+    assert "with equation (1.2)." in text(built, "notebooks/plain")
+
+
+def test_a_figure_that_an_open_cell_drew_is_on_the_page_once(first_build):
+    article = page(first_build[0], "notebooks/showcase").article
+    (image,) = article.select("img")
+    assert "ax.plot" in image.find_previous(class_="cell").get_text()
+
+
+def test_in_jupyter_it_appears_under_the_cell_that_drew_it(tiny):
+    source = jupytext.read(tiny / "notebooks/showcase.py")
+    done = papermill.execute_notebook(
+        source, None, kernel_name="python3", cwd=tiny, progress_bar=False
+    )
+    shown = [(cell, x.get("data", {})) for cell in done.cells for x in cell.get("outputs", [])]
+    (drawer,) = [cell for cell, data in shown if "image/png" in data]
+    assert "ax.plot" in drawer.source
+    assert any("**Figure.** A line" in data.get("text/markdown", "") for _, data in shown)
+
+
+def test_a_figure_can_be_downloaded_as_vectors(first_build):
+    root, _ = first_build
+    links = page(root, "notebooks/showcase").select(".data-link a:not([href$='.csv'])")
+    pdf, svg = ((root / "_build/html/notebooks" / link["href"]).read_bytes() for link in links)
+    assert b"<svg" in svg
+    assert b"<image" not in svg
+    assert pdf.startswith(b"%PDF")
+
+
+def test_the_search_index_has_the_paper_s_name_for_a_table(first_build):
+    script = (first_build[0] / "_build/html/searchindex.js").read_text("utf-8")
+    index = json.loads(script[script.index("(") + 1 : script.rindex(")")])
+    ((document, _, is_main),) = index["indexentries"]["table 1"]
+    assert (index["docnames"][document], is_main) == ("notebooks/showcase", True)

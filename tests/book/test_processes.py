@@ -1,0 +1,92 @@
+"""Builds that meet, are ended, or run in odd surroundings."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from netrecon.book.processes import only_build
+from tests.book.test_build import edit, text
+from tests.book.tiny import netrecon, snapshot
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="It needs signals")
+#: Starts a worker that never ends, names it and the kernel in a file, and waits.
+ENDLESS = """import os, subprocess, sys
+worker = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+with open("draft", "w") as file:
+    print(os.getpid(), worker.pid, file=file)
+os.rename("draft", "pids")
+worker.wait()"""
+
+
+def start(*arguments):
+    command = [sys.executable, "-m", "netrecon", *arguments]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_second_build_waits_and_then_reads_the_sources_as_they_are(built):
+    before = snapshot(built / "_build")
+    with only_build(built):
+        second = start("book")
+        assert "Another build is running" in second.stderr.readline()
+        edit(built / "book/index.md", "The total", "The later total")
+        assert second.poll() is None
+        assert snapshot(built / "_build") == before
+    _, errors = second.communicate()
+    assert second.returncode == 0, errors
+    assert "The later total" in text(built, "book/index")
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_an_ended_build_leaves_no_process_and_no_lock(tiny, name):
+    edit(tiny / "notebooks/plain.py", "print(1 / (seed - 13))", ENDLESS)
+    with start("book", "plain") as build:
+        wait_until((tiny / "pids").exists)
+        build.send_signal(getattr(signal, name))
+        pids = [int(pid) for pid in (tiny / "pids").read_text().split()]
+        wait_until(lambda: all(map(has_ended, pids)))
+        assert "Traceback" not in build.communicate()[1]
+    with only_build(tiny):
+        assert build.returncode != 0
+
+
+@posix_only
+def test_no_scratch_folder_outlasts_a_terminated_build_or_the_next_one(built):
+    (built / "_build/next-killed").mkdir()
+    before = snapshot(built / "_build/html")
+    edit(built / "book/index.md", "# Front", "# New front")
+    with start("book") as build:
+        assert any("Jupyter Book" in line for line in build.stderr)
+        children = [child.pid for child in psutil.Process(build.pid).children(recursive=True)]
+        build.terminate()
+        assert build.wait() == 128 + signal.SIGTERM
+    assert all(map(has_ended, children))
+    assert not list(built.glob("_build/next-*"))
+    assert snapshot(built / "_build/html") == before
+
+
+def test_a_long_temporary_folder_does_no_harm(tiny):
+    folder = tiny / ("long" * 40)
+    folder.mkdir()
+    done = netrecon("export", "plain", cwd=tiny, env={**os.environ, "TMPDIR": str(folder)})
+    assert done.returncode == 0, done.stderr
+    assert (tiny / "students/plain.ipynb").is_file()
