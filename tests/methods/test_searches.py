@@ -93,6 +93,17 @@ def test_a_warm_start_is_never_made_worse(method):
     assert again.cost <= first.cost + 1e-8
 
 
+@pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.parametrize("seconds", [1e-6, 0.1])
+def test_a_warm_start_survives_a_short_time_limit(method, seconds):
+    """``forest`` spent the time on its own first networks, and never looked at the start."""
+    market = artificial_market(1000)
+    good = nr.reconstruct(market, method, LENDERS_PAY, effort=0.1)
+    again = nr.reconstruct(market, method, LENDERS_PAY, 1, start=good.network, time_limit=seconds)
+    assert_valid(again, market)
+    assert again.cost <= good.cost + 1e-8
+
+
 def test_starts_that_do_not_fit_are_refused():
     market = examples.beyond_corner_rule()
     spider = nr.reconstruct(market, costs=LENDERS_PAY).network

@@ -28,6 +28,7 @@ from netrecon.methods.forests.packing import pack, reroute_self_links
 from netrecon.methods.forests.recipes import Recipe, plain_recipes, random_recipe, vary
 from netrecon.methods.run import Outcome, Run
 from netrecon.network import Network
+from netrecon.result import COST_TOLERANCE
 
 
 class Stage(NamedTuple):
@@ -80,6 +81,8 @@ def strategy(search: Search, moves: int, restarts: int, start: np.ndarray | None
     while search.run.time_limit is not None and not search.finished():
         moves += moves // 2
         improve(search, moves, restarts)
+    if start is not None and search.price(start) < search.elite[0].cost - COST_TOLERANCE:
+        search.offer(start)  # The time ran out before its turn came.
 
 
 def first_generation(search: Search, moves: int) -> None:
