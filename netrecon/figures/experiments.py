@@ -1,5 +1,6 @@
 """Panels for experiment tables: a statistic against γ, and over the plane of γ_A and γ_L."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
+from netrecon.errors import InputError
 from netrecon.figures.theme import (
     METHOD_COLOURS,
     METHOD_MARKERS,
@@ -26,6 +28,8 @@ FIGURE_2 = (
 )  # fmt: skip
 #: Inches. The page enlarges a figure this narrow, so that a phone can show its type.
 WIDTH = 5.0
+#: The height of a row of heat maps, in inches.
+PANEL_HEIGHT = 1.85
 GAMMA_LABELS = {"gamma_a": r"$\gamma_A$", "gamma_l": r"$\gamma_L$"}
 
 
@@ -76,20 +80,26 @@ def surfaces(
 ) -> tuple[Figure, pd.DataFrame]:
     """Draw heat maps of mean statistics at α = 0.5, and return the plotted data.
 
-    With two methods in the table, each statistic gets a row of two panels on one colour scale.
+    With several methods in the table, each statistic gets a row of panels on one colour scale.
     """
-    data = summarise(table[table.alpha == 0.5], ["method", "gamma_a", "gamma_l"], statistics)
+    shared = table[table.alpha == 0.5]
+    if shared.empty or not statistics:
+        raise InputError("surfaces needs a table with rows at alpha = 0.5, and some statistics.")
+    data = summarise(shared, ["method", "gamma_a", "gamma_l"], statistics)
     methods = list(data.method.unique())
-    rows = len(statistics) * len(methods) // 2
-    figure, axes = panels(rows, 2, height=1.85 * rows, width=WIDTH)
+    count = len(statistics) * len(methods)
+    columns = len(methods) if len(methods) > 1 else min(count, 2)
+    rows = math.ceil(count / columns)
+    figure, axes = panels(rows, columns, height=PANEL_HEIGHT * rows, width=WIDTH * columns / 2)
+    for spare in axes[count:]:
+        spare.remove()
     for k, statistic in enumerate(statistics):
         chosen = data[data.statistic == statistic]
         limits = chosen["mean"].min(), chosen["mean"].max()
         own = axes[k * len(methods) : (k + 1) * len(methods)]
         for ax, method in zip(own, methods, strict=True):
             mesh = heat_map(ax, chosen[chosen.method == method], limits)
-            name_panel(
-                ax, f"{_title(statistic)}\n{method}" if len(methods) > 1 else _title(statistic)
-            )
+            title = _title(statistic)
+            name_panel(ax, f"{title}\n{method}" if len(methods) > 1 else title)
         figure.colorbar(mesh, ax=own[-1], aspect=12).ax.locator_params(nbins=4)
     return figure, data
