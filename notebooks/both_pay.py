@@ -9,44 +9,72 @@
 # %% [markdown]
 # # When both sides pay
 #
+# A lender has to assess its borrowers, and a borrower has to look after its sources of funds.
+# What happens when both bear a cost? Following
+# [Maringer et al. (2022)](../book/references.bib#maringer2022), we let each side pay half, and give
+# each a discount of its own.
+#
 # **What you will learn**
 #
 # - how the two discounts combine when lenders and borrowers share the cost;
 # - what dependency and assortativity measure;
-# - why a side's hubs depend on the other side's discount as well as its own.
+# - why a side's hubs can depend on the other side's discount as well as its own.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
+banks = 100  # in each market
+sigma = 1.0  # how unequal the banks are: the standard deviation of log size
+correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import math
+import warnings
+from string import ascii_lowercase
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import seaborn as sns
+
 import netrecon as nr
-from netrecon.chapter import STATISTIC_LABELS, Page, Studies, at, surfaces
+from netrecon.chapter import STATISTIC_LABELS, Page, Studies, at, name_panel, panels
 
 page = Page("both_pay", profile)
-studies = Studies(profile, seed, markets, workers, scheduler)
+warnings.filterwarnings("ignore", "All-NaN")  # An undefined statistic leaves its panel blank.
 
 # %% [markdown]
-# A lender has to assess its borrowers, and a borrower has to look after its sources of funds.
-# What happens when both bear a cost? Following
-# [Maringer et al. (2022)](../book/references.bib#maringer2022) we set $\alpha = 0.5$, and solve
-# the [artificial markets](markets.py) on a grid of $\gamma_A$ and $\gamma_L$. The networks are
-# again those of the paper's search, `pnwcr`.
+# ## A grid of settings
+#
+# The study of [the previous chapter](lenders_pay.py) also solved each market at $\alpha = 0.5$, on
+# a grid of $\gamma_A$ and $\gamma_L$. We take those rows from its table, and average over the
+# markets. Any one statistic is then a small table of its own. Here is part of that for the number
+# of links.
 
 # %%
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 table = studies.main("pnwcr")
 shared = table[table.alpha == 0.5]
 means = shared.groupby(["gamma_a", "gamma_l"]).mean(numeric_only=True)
 
+coarse = [0.5, 0.7, 0.9, 1.0]
+means.links.unstack("gamma_a").reindex(index=coarse, columns=coarse).round(1)
+
 # %% [markdown]
+# Each of the sixteen settings in which both discounts are 0.5, 0.7, 0.9 or 1 gets long searches of
+# its own. At the paper's size the grid is finer, with steps of 0.05 up to 0.9 and of 0.025 beyond.
+# To save time, a setting in between only polishes the network of a nearby one of the sixteen. So
+# the picture between them is [little more than an interpolation](../book/reference/experiments.md).
+#
 # ## Two more statistics
 #
-# Besides the statistics of [the previous chapter](lenders_pay.py), the paper's Figure 2 shows
-# “depth” and “Pearson symmetry”. Its text defines neither. We infer their meaning from
-# [Anand et al. (2018)](../book/references.bib#anand2018), whose vocabulary the figure seems to use.
+# The paper also reports “depth” and “Pearson symmetry”. Its text defines neither. We infer their
+# meaning from [Anand et al. (2018)](../book/references.bib#anand2018), whose vocabulary it seems to
+# use.
 #
 # - For depth we use **dependency**: the share of a bank's total that lies in its largest link,
 #   averaged over the banks of one side. It is 1 if every bank has a single partner.
@@ -55,68 +83,141 @@ means = shared.groupby(["gamma_a", "gamma_l"]).mean(numeric_only=True)
 #   connected ones.
 #
 # ## The paper's Figure 2
+#
+# The paper draws each statistic over the plane of the two discounts. seaborn's `heatmap` colours a
+# table like the one above.
+
+# %%
+statistics = [
+    "cost",
+    "density",
+    "lender_concentration",
+    "borrower_concentration",
+    "lender_dependency",
+    "borrower_dependency",
+    "core_size",
+    "assortativity",
+]
+fig, axes = panels(math.ceil(len(statistics) / 2), 2, height=6.5, width=5.4)
+for ax, statistic in zip(axes, statistics, strict=False):
+    grid = means[statistic].unstack("gamma_a").sort_index(ascending=False)
+    every = math.ceil(len(grid) / 4)  # label about four of the rows and columns
+    sns.heatmap(grid, cmap="viridis", xticklabels=every, yticklabels=every, ax=ax)
+    ax.set(xlabel="", ylabel="")
+    ax.tick_params(rotation=0)
+    name_panel(ax, STATISTIC_LABELS[statistic])
+for spare in axes[len(statistics) :]:
+    spare.remove()
+fig.supxlabel(r"Lenders' $\gamma_A$")
+fig.supylabel(r"Borrowers' $\gamma_L$")
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, data = surfaces(shared)
+method, count = shared.method.iloc[0], shared.market.nunique()
+strongest, weakest = means.index.min(), means.index.max()
+steep, flat = means.loc[strongest], means.loc[weakest]
+defined = means[statistics].dropna(axis="columns").columns
+ends = [f"{STATISTIC_LABELS[x].lower()} from {flat[x]:.3g} to {steep[x]:.3g}" for x in defined]
 page.figure(
     "both",
     fig,
-    data=data,
-    caption=rf"""Both sides pay ($\alpha = 0.5$): the paper's Figure 2, recomputed with `pnwcr` at
-    {len(means)} settings. Colour is the mean over {studies.markets} markets, and $H^*$ is
-    concentration. Minimum density is the top right corner of each panel.""",
-    alt="""Eight heat maps over the two gammas. In the full run, cost is lowest, and density and
-    core size highest, towards the bottom left, and the lenders' panels mirror the borrowers'.""",
+    data=means[statistics].reset_index(),
+    caption=rf"""Both sides pay ($\alpha = 0.5$): the paper's Figure 2, recomputed with `{method}`.
+    Each cell is one of {len(means)} settings, and its colour is the mean over {count} markets of
+    {studies.banks} banks, with $\sigma = {studies.sigma:g}$ and a correlation of
+    {studies.correlation:g} between the sides.""",
+    alt=f"""One heat map over the two discounts for each statistic. From the top right corner to the
+    bottom left, the means go as follows: {"; ".join(ends)}.""",
 )
 
 # %% [markdown]
-# In [the figure](#both), lenders' discount grows towards the left and borrowers' towards the
-# bottom. Yellow is high and purple is low. A heat map hides how much markets differ, so
-# [the table](#spread) gives that for two corners.
+# In [the figure](#both), the lenders' discount grows towards the left and the borrowers' towards
+# the bottom. Minimum density, where both $\gamma$ are 1, belongs at the top right. Check each
+# colour bar: a panel uses all its colours, however little its statistic moves.
+#
+# A heat map also hides how much the markets differ. So we look at the two ends of the diagonal,
+# and give the range in which most markets lie.
+
+# %%
+diagonal = shared[shared.gamma_a == shared.gamma_l]
+corners = diagonal[diagonal.gamma_a.isin([diagonal.gamma_a.min(), diagonal.gamma_a.max()])]
+spread = corners.groupby("gamma_a")[statistics].quantile([0.1, 0.5, 0.9]).T
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-corners = data.query("gamma_a == gamma_l and gamma_a in (0.5, 1)").set_index("statistic")
-ranges = corners.apply(lambda x: f"{x['mean']:.3g} ({x.p10:.3g} to {x.p90:.3g})", axis=1)
-ranges = ranges.str.replace("-", "−")
-spread = ranges.to_frame("value").assign(gamma=corners.gamma_a.map("γ = {:g}".format))
-spread = spread.pivot(columns="gamma", values="value").loc[data.statistic.unique()]
+headers = [f"γ = {gamma:g}, {share:.0%}" for gamma, share in spread.columns]
 page.table(
     "spread",
-    spread.rename(index=STATISTIC_LABELS).rename_axis(index="Statistic", columns=None),
-    caption="""The two ends of the diagonal: the mean, and in brackets the 10th to the 90th
-    percentile over markets.""",
+    spread.set_axis(headers, axis=1).rename(index=STATISTIC_LABELS).rename_axis("Statistic"),
+    caption="""Percentiles over the markets, with the same γ on both sides. In a column headed 50%,
+    half of the markets lie below the value shown.""",
+    formats=".3g",
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-flat, steep = means.loc[1, 1], means.loc[0.5, 0.5]
-peak_a, peak_l = means.lender_concentration.idxmax()
-weakest_a, weakest_l = means.assortativity.idxmax()
-sign = "negative at every setting" if means.assortativity.max() < 0 else "of either sign"
+
+def panel(statistic: str) -> str:
+    """Return the letter of a statistic's panel, if it has one."""
+    return f" ({ascii_lowercase[statistics.index(statistic)]})" if statistic in statistics else ""
+
+
+if means.links.nunique() == 1:
+    page.say(f"""
+        These markets have {flat.links:.0f} links at every setting, so the discounts have little or
+        nothing to rearrange.
+    """)
 page.say(rf"""
-    **Along the diagonal**, from the top right to the bottom left, the cost (a) goes from
-    {flat.cost:.1f} to {steep.cost:.1f}. Links (b) go from {flat.links:.0f} to {steep.links:.0f},
-    and the core (g) from {flat.core_size:.1f} banks to {steep.core_size:.1f}.
-
-    **Lender concentration** (c) peaks at $\gamma_A = {peak_a:g}$ and $\gamma_L = {peak_l:g}$. There
-    is a reason why the peak need not lie where lenders' discount is strongest. At a very low
-    $\gamma_A$, a lender's links are nearly free after the first few, so several modest hubs do
-    almost as well as one large one. At a moderate $\gamma_A$, only a large hub earns the full
-    discount. A low $\gamma_L$ lets borrowers take the extra links cheaply.
-
-    **Lender dependency** (e) has a correlation of
-    {means.lender_dependency.corr(means.lender_concentration):.2f} with that concentration, over the
-    settings. When a few lenders take all the extra links, the others keep a single borrower.
-
-    **Mean assortativity** (h) is {sign}. The paper has it growing more negative as both $\gamma$
-    fall. We find {flat.assortativity:.2f} at the top right and {steep.assortativity:.2f} at the
-    bottom left, and the highest value, {means.assortativity.max():.2f}, at
-    $\gamma_A = {weakest_a:g}$ and $\gamma_L = {weakest_l:g}$. A sparse network is mostly leaves
-    hanging from other banks, which can give a negative value with no discount at all.
+    **Along the diagonal**, from $\gamma = {weakest[0]:g}$ to $\gamma = {strongest[0]:g}$, the mean
+    cost{panel("cost")} goes from {flat.cost:.1f} to {steep.cost:.1f}. The number of links goes from
+    {flat.links:.0f} to {steep.links:.0f}, and the core{panel("core_size")} from
+    {flat.core_size:.1f} banks to {steep.core_size:.1f}. The paper finds a lower cost, more links
+    and a larger core.
 """)
+if means.assortativity.notna().all():
+    sign = "negative at every setting" if means.assortativity.max() < 0 else "not always negative"
+    page.say(f"""
+        **Mean assortativity**{panel("assortativity")} is {sign}. Along the diagonal it goes from
+        {flat.assortativity:.2f} to {steep.assortativity:.2f}, and the paper has it falling. A
+        sparse network is mostly leaves that hang from other banks, which can give a negative value
+        with no discount at all.
+    """)
 
 # %% [markdown]
-# The borrowers' panels (d) and (f) should be the lenders' panels reflected in the diagonal, because
-# the model and our markets treat the two sides alike.
+# ## Where the lenders' hubs are largest
+#
+# One might expect lender concentration to be highest where the lenders' discount is strongest. It
+# need not be. At a very low $\gamma_A$, a lender's links are nearly free after the first few, so
+# several modest hubs do almost as well as one large one. At a moderate $\gamma_A$, only a large hub
+# earns the full discount.
+#
+# The borrowers' discount matters too. Each extra link of a hub lender ends at some borrower, who
+# pays for it less if $\gamma_L$ is low. Here are the settings with the highest concentration.
+
+# %%
+means[["lender_concentration", "lender_dependency"]].nlargest(3, "lender_concentration").round(4)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+concentration, dependency = means.lender_concentration, means.lender_dependency
+if min(concentration.nunique(), dependency.nunique()) == 1:
+    page.say("In these markets no setting stands out.")
+else:
+    peak_a, peak_l = concentration.idxmax()
+    together = dependency.corr(concentration)
+    reason = " When a few lenders take all the extra links, the others keep a single borrower."
+    page.say(rf"""
+        Lender concentration{panel("lender_concentration")} peaks at $\gamma_A = {peak_a:g}$ and
+        $\gamma_L = {peak_l:g}$. The paper puts the peak at a low $\gamma_L$, with $\gamma_A$
+        between 0.5 and 0.9. Over the settings, lender dependency{panel("lender_dependency")} has a
+        correlation of {together:.2f} with that concentration.{reason if together > 0.5 else ""}
+    """)
+
+# %% [markdown]
+# The borrowers' panels should be the lenders' panels reflected in the diagonal, because the model
+# and our markets treat the two sides alike. The second exercise tests that.
+#
+# ## Further reading
+#
+# The paper discusses its Figure 2 in section 4.3.
+# [Anand et al. (2018)](../book/references.bib#anand2018) report dependency and assortativity for
+# observed markets, and [a later chapter](real_networks.py) sets ours beside them.
 #
 # ## Exercises
 
@@ -127,15 +228,15 @@ page.say(rf"""
 
 # %% [markdown] tags=["solution"]
 # **Solution.** When lenders pay alone, a hub's further links are almost free. When borrowers pay
-# half at the full price, every link costs at least $\tfrac12$, so there should be fewer.
+# half at the full price, every link costs at least $\tfrac12$, so we expect fewer.
 
 # %% tags=["solution"]
 for alpha in (0.5, 1):
     print(f"α = {alpha}: {at(table, nr.LinkCosts(alpha, 0.7, 1)).links.mean():.1f} links")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Test the mirror.** Correlate the mean lender dependency at $(\gamma_A, \gamma_L)$ with
-# the mean borrower dependency at $(\gamma_L, \gamma_A)$. Why is the result below 1?
+# **Exercise: Test the mirror.** Compare the mean lender dependency at $(\gamma_A, \gamma_L)$ with
+# the mean borrower dependency at $(\gamma_L, \gamma_A)$. Why might the two differ?
 
 # %% [markdown] tags=["solution"]
 # **Solution.** The model and the distribution of markets are symmetric, but a single market is not,
@@ -143,4 +244,6 @@ for alpha in (0.5, 1):
 
 # %% tags=["solution"]
 flipped = means.borrower_dependency.swaplevel().rename_axis(means.index.names)
-print(f"{means.lender_dependency.corr(flipped):.2f}")
+pair = pd.DataFrame({"lenders": means.lender_dependency, "borrowers": flipped})
+print(f"Lender dependency runs from {pair.lenders.min():.3f} to {pair.lenders.max():.3f}.")
+print(f"Its mirror image is at most {(pair.lenders - pair.borrowers).abs().max():.3f} away.")

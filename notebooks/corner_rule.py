@@ -23,6 +23,7 @@
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
 seed = 0
+gamma = 0.7  # each further link costs a lender this share of its last
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import math
@@ -30,13 +31,13 @@ import random
 from collections import Counter
 from collections.abc import Callable
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import netrecon as nr
 from netrecon.chapter import (
     METHOD_COLOURS,
-    PALETTE,
     Page,
     artificial_market,
     draw_line,
@@ -47,7 +48,7 @@ from netrecon.chapter import (
 )
 
 page = Page("corner_rule", profile)
-lenders_pay = nr.LinkCosts(alpha=1, gamma_a=0.7)
+lenders_pay = nr.LinkCosts(alpha=1, gamma_a=gamma)
 
 # %% [markdown]
 # ## Filling a table from its corner
@@ -59,13 +60,16 @@ lenders_pay = nr.LinkCosts(alpha=1, gamma_a=0.7)
 #    what the borrower still needs.
 # 2. Move down if the lender is finished, and right if the borrower is. If both are, do both.
 #
-# Here it is in Python, applied to [the six-bank example](six_banks.py).
+# Here it is in Python, applied to [the six-bank example](six_banks.py). If you change the numbers,
+# keep the totals of the two sides equal.
 
 
 # %%
 def corner_rule(lenders: list, borrowers: list) -> list:
     """Take two lists of (name, total). Return links (lender, borrower, amount)."""
     to_lend, to_borrow = dict(lenders), dict(borrowers)
+    if sum(to_lend.values()) != sum(to_borrow.values()):
+        raise ValueError("The lenders and the borrowers must have the same total.")
     links, row, column = [], 0, 0
     while row < len(lenders):
         lender, borrower = lenders[row][0], borrowers[column][0]
@@ -86,19 +90,25 @@ for lender, borrower, amount in corner_rule(lenders, borrowers):
     print(f"{lender} lends {amount:2} to {borrower}")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-six = nr.Market(dict(lenders), dict(borrowers))
-given = nr.reconstruct(six, method="nwcr", costs=lenders_pay)
+small = nr.Market(dict(lenders), dict(borrowers))
+given = nr.reconstruct(small, method="nwcr", costs=lenders_pay)
+steps = given.network.to_frame()
 fig, axes = panels(2, 2, height=5.6, width=5.4)
-for ax, step in zip(axes, [1, 2, 3, given.network.links], strict=True):
-    draw_tableau(ax, six, given.network, step)
+for ax, step in zip(axes, np.minimum([1, 2, 3, len(steps)], len(steps)), strict=True):
+    draw_tableau(ax, small, given.network, step)
     name_panel(ax, f"Step {step}")
+both_change = (steps.lender != steps.lender.shift()) & (steps.borrower != steps.borrower.shift())
+diagonal = both_change.iloc[1:]
+note = "No lender and borrower finish together before the end, so no step is diagonal."
+if diagonal.any():
+    note = f"""In step {diagonal.idxmax()} a lender and a borrower finish together, so the next step
+    is diagonal."""
 page.figure(
     "steps",
     fig,
-    data=given.network.to_frame(),
-    caption="""The corner rule at work. The newest link is orange. The numbers to the right and
-    below are the amounts still to be placed. In step 3 a lender and a borrower finish together,
-    so the next step is diagonal.""",
+    data=steps,
+    caption=f"""The corner rule at work. The newest link is orange. The numbers to the right and
+    below are the amounts still to be placed. {note}""",
     alt="Four tables in which a staircase of amounts grows from top left to bottom right.",
 )
 
@@ -114,36 +124,49 @@ page.figure(
 # overlap. Listing the banks in another order moves the overlaps, and so changes the network
 # and its cost. The totals hold whatever the order is.
 
+# %%
+reordered = lenders[1:] + lenders[:1]
+print("Another order:", ", ".join(name for name, _ in reordered))
+print("It gives", len(corner_rule(reordered, borrowers)), "links.")
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-shuffled = nr.Market(dict(lenders[1:] + lenders[:1]), dict(borrowers))
+shuffled = nr.Market(dict(reordered), dict(borrowers))
 other = nr.reconstruct(shuffled, method="nwcr", costs=lenders_pay)
 fig, axes = panels(2, 1, height=3.4, width=5.4, sharex=True)
-for ax, listed, result in zip(axes, [six, shuffled], [given, other], strict=True):
+for ax, listed, result in zip(axes, [small, shuffled], [given, other], strict=True):
     draw_line(ax, listed)
     name_panel(ax, f"Cost {result.cost:.2f}")
 axes[0].set_xlabel("")
 page.figure(
     "line",
     fig,
-    data=pd.concat({"a": six.to_frame(), "b": shuffled.to_frame()}, names=["panel"]).reset_index(),
-    caption=r"""One market in two orders, priced at $\alpha = 1$ and $\gamma_A = 0.7$. Each
+    data=pd.concat({"a": small.to_frame(), "b": shuffled.to_frame()}, names=["panel"]),
+    caption=rf"""One market in two orders, priced at $\alpha = 1$ and $\gamma_A = {gamma:g}$. Each
     stretch between two orange ticks is a link.""",
     alt="Two pairs of segmented bars, lenders above borrowers, with ticks at every boundary.",
 )
+if math.isclose(other.cost, given.cost):
+    outcome = "costs the same"
+else:
+    outcome = "is cheaper" if other.cost < given.cost else "is dearer"
+page.say(f"""
+    The order of panel (b) gives {other.network.links} links against {given.network.links}, and its
+    busiest lender has {other.network.out_degrees.max()} against {given.network.out_degrees.max()}.
+    The new order {outcome}.
+""")
 
 # %% [markdown]
 # In [the two orders above](#line), look at where the borrowers' boundaries fall. One that meets a
-# lender's boundary costs nothing. Any other gives a lender one more link, and that is cheapest
-# where the lender has several already. A good order lines boundaries up where it can, and gathers
-# the rest inside a few large lenders. Panel (b) gathers them all in A, and is cheaper although
-# it has more links.
+# lender's boundary costs nothing. Any other gives a lender one more link, and with a discount
+# that is cheapest where the lender has several already. A good order lines boundaries up where it
+# can, and gathers the rest inside a few large lenders.
 #
 # To compare orders we need their cost. In a market where banks both lend and borrow, a bank may
 # come to overlap itself. We charge a penalty for that, which steers a search away from such orders.
 
 
 # %%
-def cost(links: list, gamma: float = 0.7) -> float:
+def cost(links: list, gamma: float = gamma) -> float:
     """Return what the lenders pay, plus a penalty for each bank that lends to itself."""
     degrees = Counter(lender for lender, _, _ in links)
     paid = sum(gamma**k for degree in degrees.values() for k in range(degree))
@@ -151,17 +174,18 @@ def cost(links: list, gamma: float = 0.7) -> float:
 
 
 # %% [markdown]
-# The package has its own corner rule, `nwcr`. We check ours against it on a hundred random orders.
+# The package has its own corner rule, `nwcr`. We check ours against it on random orders.
 
 # %%
 rng = random.Random(seed)
+checks = []
 for _ in range(100):
-    rows, columns = rng.sample(lenders, 6), rng.sample(borrowers, 6)
+    rows, columns = rng.sample(lenders, len(lenders)), rng.sample(borrowers, len(borrowers))
     ours = corner_rule(rows, columns)
     theirs = nr.reconstruct(nr.Market(dict(rows), dict(columns)), "nwcr", lenders_pay)
-    assert ours == list(theirs.network.to_frame().itertuples(index=False))
-    assert math.isclose(cost(ours), theirs.cost)
-print("The links and the costs agree every time.")
+    same_links = ours == list(theirs.network.to_frame().itertuples(index=False))
+    checks.append(same_links and math.isclose(cost(ours), theirs.cost))
+print(f"The links and the costs agree in {sum(checks)} of {len(checks)} orders.")
 
 # %% [markdown]
 # [Maringer, Craig and Paterlini (2022)](../book/references.bib#maringer2022) make this the whole
@@ -176,9 +200,16 @@ print("The links and the costs agree every time.")
 # candidate:
 #
 # 1. Make a **move** in one order: swap two banks, or reverse the stretch between them.
-# 2. Work out the change in cost, $\Delta$. Keep the move if $\Delta \le 0$. Otherwise keep it
-#    with probability $e^{-\Delta / T}$.
+# 2. Work out the change in cost, $\Delta$, and keep the move with the probability below.
 # 3. Lower the **temperature** $T$ a little, and repeat. Remember the best candidate seen.
+#
+# A move that does not raise the cost is always kept. A worse one is kept less often, the worse it
+# is and the colder the search:
+#
+# <a id="acceptance"></a>
+# $$
+# P(\text{keep}) = \min\left(1, e^{-\Delta / T}\right).
+# $$
 
 
 # %%
@@ -224,45 +255,57 @@ def anneal(
 
 
 # %% [markdown]
-# That is the paper's method. On the six banks we can check it against the package's `exact`, which
-# proves what the lowest cost is. On a market of 20 banks we can set it beside `pnwcr`.
+# That is the paper's method. On our small market we can check it against the package's `exact`,
+# which proves what the lowest cost is. On a larger one we can set it beside `pnwcr`.
 
 # %%
 links, _ = anneal(lenders, borrowers, moves=3000, seed=seed)
-optimum = nr.reconstruct(six, "exact", lenders_pay)
-assert cost(links) >= optimum.cost - 1e-9
-print(f"Six lenders: ours {cost(links):.5f}, the optimum {optimum.cost:.5f}")
+optimum = nr.reconstruct(nr.Market(dict(lenders), dict(borrowers)), "exact", lenders_pay)
+print(f"{len(lenders)} lenders: ours {cost(links):.5f}, exact {optimum.cost:.5f}")
 
-twenty = artificial_market(20, seed=seed)
-sides = [list(twenty.to_frame()[side].items()) for side in ("assets", "liabilities")]
+larger = artificial_market(20, seed=seed)
+sides = [list(larger.to_frame()[side].items()) for side in ("assets", "liabilities")]
 links, history = anneal(*sides, moves=10_000, seed=seed)
-packaged = nr.reconstruct(twenty, "pnwcr", lenders_pay, seed)
-print(f"Twenty banks: ours {cost(links):.2f}, the package's {packaged.cost:.2f}")
+packaged = nr.reconstruct(larger, "pnwcr", lenders_pay, seed)
+print(f"{len(larger)} banks: ours {cost(links):.2f}, the package's {packaged.cost:.2f}")
+
+# %% [markdown]
+# What is the cooling for? We run the search again at a fixed temperature, and plot the current cost
+# of both runs.
+
+# %%
+held_at = 1.0
+_, held = anneal(*sides, moves=len(history), hot=held_at, cold=held_at, seed=seed)
+histories = pd.DataFrame({"Cooling": history, f"Held at {held_at:g}": held}).rename_axis("Move")
+
+fig, (ax,) = panels(height=3, width=5.4)
+histories.plot(ax=ax, lw=0.9, ylabel="Current cost", legend=False)
+ax.axhline(packaged.cost, color="black", ls="--", lw=1, label="The package's result")
+fig.legend(loc="outside upper center", ncols=3)
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-histories = pd.DataFrame(
-    {"Kept hot": anneal(*sides, 10_000, hot=1, cold=1, seed=seed)[1], "Cooling": history}
-).rename_axis("move")
-fig, (ax,) = panels(height=3, width=5.4)
-for (label, costs), colour in zip(histories.items(), PALETTE[1::-1], strict=True):
-    ax.plot(costs, color=colour, lw=0.9, label=label)
-ax.axhline(packaged.cost, color="black", ls="--", lw=1, label="The package's result")
-ax.set(xlabel="Move", ylabel="Current cost", ylim=(None, histories.quantile(0.99).max()))
-fig.legend(loc="outside upper center", ncols=3)
+fifth = len(history) // 5
+late = histories.iloc[-fifth:].median()
 page.figure(
     "cooling",
     fig,
     data=histories.iloc[::10].reset_index(),
-    caption="""Our annealer on 20 banks: once with its temperature falling from 0.3 to 0.06, and
-    once with it held at 1.""",
-    alt="Two jagged curves of cost against moves, one for a hot search and one for a cooling one.",
+    caption=f"""Our annealer on {len(larger)} banks: once with its usual temperatures, and once with
+    the temperature held at {held_at:g}.""",
+    alt=f"""Two jagged curves of cost against moves. They end near {late.iloc[0]:.0f} with cooling,
+    and near {late.iloc[1]:.0f} without.""",
 )
-rises = histories.Cooling.diff() > 1e-9
+rises = histories.diff() > 1e-9
+early_rises, late_rises = rises.iloc[:fifth].sum(), rises.iloc[-fifth:].sum()
+wanders = late_rises.iloc[1] > late_rises.iloc[0] and late.iloc[1] > late.iloc[0]
+lesson = "A search that stays hot accepts so much that it only wanders." if wanders else ""
 page.say(f"""
-    [The figure](#cooling) shows what the temperature does. The hot search accepts so much that it
-    only wanders, at a cost of about {histories["Kept hot"].median():.0f}. The cooling search takes
-    {rises[:2000].sum()} steps up in its first 2,000 moves and {rises[-2000:].sum()} in its last,
-    and ends at {history[-1]:.1f}. The package's search makes {packaged.trace[-1][0]:,} moves.
+    In [the figure](#cooling), the cooling search takes {early_rises.iloc[0]} steps up in its first
+    {fifth:,} moves and {late_rises.iloc[0]} in its last {fifth:,}, where its cost is about
+    {late.iloc[0]:.1f}. The other takes {late_rises.iloc[1]} steps up in its last {fifth:,}, at a
+    cost of about {late.iloc[1]:.1f}. {lesson} The package's search makes {packaged.trace[-1][0]:,}
+    moves.
 """)
 
 # %% [markdown]
@@ -281,7 +324,7 @@ page.say(f"""
 # - *Several runs.* A **restart** is a new run from random orders. A **warm start** is a new run
 #   from a good result, at a milder temperature. The paper uses both, and so does `pnwcr`.
 #
-# With that speed we can take on the paper's markets of 100 banks.
+# With that speed we can take on markets as large as the paper's.
 
 # %%
 market = artificial_market(100, seed=seed)
@@ -290,24 +333,26 @@ runs = [
     nr.reconstruct(market, "pnwcr", lenders_pay, seed + k, effort=effort, restarts=1)
     for k in range(6)
 ]
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 traces = pd.DataFrame(
     [(k, moves, best) for k, run in enumerate(runs) for moves, _, best in run.trace],
     columns=["run", "moves", "best_cost"],
 )
+
 fig, (ax,) = panels(height=2.8, width=5.4)
 for _, trace in traces.groupby("run"):
     ax.step(trace.moves / 1e6, trace.best_cost, where="post", color=METHOD_COLOURS["pnwcr"], lw=1)
 ax.set(xlabel="Moves (millions)", ylabel="Best cost so far")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "convergence",
     fig,
     data=traces,
-    caption=r"""Six searches of one market of 100 banks, at $\alpha = 1$ and $\gamma_A = 0.7$.
-    Each spends a fifth of its moves on a run from random orders, and the rest on two warm
+    caption=rf"""Each curve is one search of one market of {len(market)} banks, at $\alpha = 1$ and
+    $\gamma_A = {runs[0].costs.gamma_a:g}$. It begins from random orders, and goes on with warm
     starts.""",
-    alt="Six curves of the best cost so far, which can only fall as the moves add up.",
+    alt="Curves of the best cost so far, which can only fall as the moves add up.",
 )
 ends = [run.cost for run in runs]
 page.say(f"""
@@ -328,6 +373,7 @@ page.say(f"""
 truth = examples.seven_banks()
 seven = truth.to_market()
 fewest = nr.reconstruct(seven, "pnwcr", nr.LinkCosts(gamma_a=1, gamma_l=1), seed)
+proof = nr.reconstruct(seven, "exact", nr.LinkCosts(gamma_a=1, gamma_l=1))
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 fig, axes = panels(1, 2, height=2.9, width=5.4)
@@ -344,14 +390,20 @@ page.figure(
     a larger amount. Every bank has the same totals in both panels.""",
     alt=f"Two rings of seven banks, with {truth.links} and {fewest.network.links} arrows.",
 )
+page.glue(seven_links=fewest.network.links)
 page.say(f"""
     The search finds {fewest.network.links} links, and `exact` proves that no network has fewer than
-    {nr.reconstruct(seven, "exact", fewest.costs).lower_bound:.0f}. Yet [the true network](#seven)
-    has {truth.links}. The cheapest network is one that the totals allow; nothing says that it is
-    the one that banks chose.
+    {proof.lower_bound:.0f}. Yet [the true network](#seven) has {truth.links}. The cheapest network
+    is one that the totals allow; nothing says that it is the one that banks chose.
 """)
 
 # %% [markdown]
+# ## Further reading
+#
+# The paper describes the search in its section 3.2, and gives pseudo-code in its Appendix B.
+# Simulated annealing is due to [Kirkpatrick et al. (1983)](../book/references.bib#kirkpatrick1983).
+# [The reference](../book/reference/searches.md) lists the options of `pnwcr`.
+#
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
@@ -369,7 +421,7 @@ for rows in ([("A", 5), ("B", 3), ("C", 4)], [("C", 4), ("A", 5), ("B", 3)]):
 # %% [markdown] tags=["exercise"]
 # **Exercise: A rule that looks ahead.** Change `corner_rule` so that, before each step, it looks
 # for a waiting borrower who needs exactly what the current lender has left, and serves that one
-# first. How many links does this save on random orders of the 100 banks? Ignore self-links.
+# first. How many links does this save on random orders of `market`? Ignore self-links.
 
 # %% [markdown] tags=["solution"]
 # **Solution.** Move the matching borrower to the current column. Each match finishes two banks with
@@ -392,13 +444,13 @@ def looking_ahead(lenders: list, borrowers: list) -> list:
     return links
 
 
-hundred = [list(market.to_frame()[side].items()) for side in ("assets", "liabilities")]
-shuffles = [[rng.sample(side, len(side)) for side in hundred] for _ in range(20)]
+totals = [list(market.to_frame()[side].items()) for side in ("assets", "liabilities")]
+shuffles = [[rng.sample(side, len(side)) for side in totals] for _ in range(20)]
 for rule in (corner_rule, looking_ahead):
     print(f"{rule.__name__}: {np.mean([len(rule(*orders)) for orders in shuffles]):.1f} links")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Change the annealer.** On the 20 banks, compare `anneal` as it stands with two
+# **Exercise: Change the annealer.** On the market `larger`, compare `anneal` as it stands with two
 # variants. One never accepts a worse candidate. The other has a new move, which takes one bank out
 # of the order and puts it back somewhere else. Average over a few seeds.
 
@@ -428,7 +480,7 @@ for label, options in variants.items():
 # %% [markdown] tags=["exercise"]
 # **Exercise: Links that get dearer.** Suppose that attention is scarce, so that each further link
 # costs a lender *more* than its last: $\gamma = 1.3$. The package does not allow that, but your
-# annealer does. Predict the six lenders' degrees, and then find them.
+# annealer does. Predict the degrees of `lenders`, and then find them.
 
 # %% [markdown] tags=["solution"]
 # **Solution.** The incentive is reversed, so links should be few and evenly shared, with no hub.

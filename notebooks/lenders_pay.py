@@ -9,122 +9,255 @@
 # %% [markdown]
 # # When lenders pay
 #
+# A bank that already assesses twenty borrowers can take on another cheaply. If a planner arranged
+# the whole market to make use of that, what would it look like? In
+# [the paper's small example](six_banks.py), the discount produced one busy lender and a few more
+# links. To see whether that was luck, we redo the first experiment of
+# [Maringer et al. (2022)](../book/references.bib#maringer2022), in which lenders bear the whole
+# cost.
+#
 # **What you will learn**
 #
+# - how to run a computational experiment: draw markets, solve them, and collect a table;
 # - how the paper's networks change as lenders' further links get cheaper;
-# - how to read six statistics of a network, and their spread over markets;
-# - why making borrowers pay gives the mirror image.
+# - how to read six statistics of a network, and their spread over markets.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
+banks = 100  # in each market
+sigma = 1.0  # how unequal the banks are: the standard deviation of log size
+correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import math
+from string import ascii_lowercase
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import seaborn as sns
+
 import netrecon as nr
-from netrecon.chapter import Page, Studies, at, curves, interval
+from netrecon.chapter import (
+    STATISTIC_LABELS,
+    Page,
+    Studies,
+    artificial_market,
+    interval,
+    name_panel,
+    panels,
+)
 
 page = Page("lenders_pay", profile)
-studies = Studies(profile, seed, markets, workers, scheduler)
 
 # %% [markdown]
-# A bank that already assesses twenty borrowers can take on another cheaply. If a planner arranged
-# the whole market to make use of that, what would it look like? In
-# [the six-bank example](six_banks.py), the discount produced one busy lender and a few more links.
-# To see whether that was luck, we redo the first experiment of
-# [Maringer et al. (2022)](../book/references.bib#maringer2022). We solve many
-# [artificial markets](markets.py) with the paper's search, `pnwcr`. Lenders bear the whole cost,
-# so $\alpha = 1$, and $\gamma_A$ runs from 0.5 to 1.
+# ## A small experiment
+#
+# We draw a few [artificial markets](markets.py), and solve each at several discounts with the
+# paper's search, `pnwcr`. Only lenders pay, so $\alpha = 1$. The function `describe` measures each
+# network, and we keep one row for each market and each $\gamma_A$.
 
 # %%
-table = studies.main("pnwcr")
-lenders = table[table.alpha == 1]
-lenders[["market", "gamma_a", "cost", "links", "core_size"]].head()
+rows = []
+for number in range(3):
+    market = artificial_market(banks, seed=[seed, number], sigma=sigma, correlation=correlation)
+    for gamma in (1.0, 0.9, 0.7, 0.5):
+        costs = nr.LinkCosts(alpha=1, gamma_a=gamma)
+        result = nr.reconstruct(market, "pnwcr", costs, seed, effort=0.05)
+        measured = nr.describe(result.network)
+        rows.append({"market": number, "gamma_a": gamma, "cost": result.cost, **measured})
+small = pd.DataFrame(rows)
 
 # %% [markdown]
-# Each row is one market at one setting. The settings of a market share what they find: each
-# reports the cheapest of all its market's networks at its own prices. The paper, too, starts
-# searches from the results of other settings.
-#
-# This chapter describes what one search returns. That need not be what the cost model implies, and
-# [a later chapter](survival.py) tells the two apart.
-#
 # ## What we measure
 #
+# Beside the cost, we follow five statistics.
+#
 # - **Density** is the number of links as a share of the $N(N-1)$ possible.
-# - **Concentration**, $H^*$, says how unevenly links are shared among the banks of one side. It
-#   is 0 when all have the same degree.
+# - **Concentration**, the $H^*$ of [the equation](six_banks.py#concentration), says how unevenly
+#   links are shared among the banks of one side. It is 0 when all have the same degree. We take it
+#   for lenders, and for borrowers.
 # - **Rank correlation** compares, over all links, the lender's rank by assets with the
 #   borrower's rank by liabilities. It is negative when large banks deal with small ones.
 # - The **core** is the set of banks that best fits the pattern of
 #   [Craig and von Peter (2014)](../book/references.bib#craig2014): core banks all lend to each
-#   other, and the others, the **periphery**, deal only with the core.
+#   other, and the others, the **periphery**, deal only with the core. We count its banks.
 #
 # The paper's text does not define the last two exactly, so these readings are our inference.
-# [The reference](../book/reference/methods.md) gives the formulas.
+# [The reference](../book/reference/methods.md) gives the formulas. Here are the means over our few
+# markets, with a column for each $\gamma_A$.
+
+# %%
+statistics = [
+    "cost",
+    "density",
+    "lender_concentration",
+    "borrower_concentration",
+    "rank_correlation",
+    "core_size",
+]
+small.groupby("gamma_a")[statistics].mean().T.round(3)
+
+# %% [markdown]
+# ## The full study
 #
+# A few markets cannot tell an effect from chance. `Studies` runs the same loop over more markets,
+# and at the paper's size over more values of $\gamma_A$ too. It uses every core and keeps its
+# results in a cache, so that only the first call is slow. It returns the same kind of table.
+
+# %%
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
+table = studies.main("pnwcr")
+lenders = table[table.alpha == 1]
+lenders[["market", "gamma_a", "cost", "links", "core_size"]].head().round(2)
+
+# %% [markdown]
 # ## The paper's Figure 1
+#
+# Given such a table, seaborn's `lineplot` averages over the markets at each $\gamma_A$, and shades
+# the range in which most of them lie.
+
+# %%
+band = 80  # the shading holds this percentage of the markets
+
+
+def draw_curves(table: pd.DataFrame, gamma: str, label: str) -> plt.Figure:
+    """Draw one panel for each statistic, against the column named by gamma."""
+    fig, axes = panels(math.ceil(len(statistics) / 2), 2, height=6.2, width=5.4)
+    for ax, statistic in zip(axes, statistics, strict=False):
+        sns.lineplot(table, x=gamma, y=statistic, errorbar=("pi", band), marker="o", ax=ax)
+        ax.set(xlabel=label, ylabel="")
+        name_panel(ax, STATISTIC_LABELS[statistic])
+    for spare in axes[len(statistics) :]:
+        spare.remove()
+    return fig
+
+
+fig = draw_curves(lenders, "gamma_a", r"$\gamma_A$")
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, data = curves(lenders)
+means = lenders.groupby("gamma_a").mean(numeric_only=True)
+low, high = means.index.min(), means.index.max()
+steep, flat = means.loc[low], means.loc[high]
+method, count = lenders.method.iloc[0], lenders.market.nunique()
+
+
+def change(start: float, end: float, form: str = ".3g") -> str:
+    """Say how a mean changes, as far as the digits shown can tell."""
+    if math.isnan(start) or math.isnan(end):
+        return "is undefined at one end or both"
+    if format(start, form) == format(end, form):
+        return f"stays at {start:{form}}"
+    return f"{'rises' if end > start else 'falls'} from {start:{form}} to {end:{form}}"
+
+
+def alt_text(means: pd.DataFrame) -> str:
+    """Describe the curves from right to left."""
+    changes = [
+        f"{STATISTIC_LABELS[name].lower()} {change(means[name].iloc[-1], means[name].iloc[0])}"
+        for name in statistics
+    ]
+    return f"One panel for each statistic. As the discount grows, {'; '.join(changes)}."
+
+
 page.figure(
     "lenders",
     fig,
-    data=data,
-    caption=rf"""Lenders pay ($\alpha = 1$): the paper's Figure 1, recomputed with `pnwcr`. Lines
-    are means over {studies.markets} markets of 100 banks. Bands run from the 10th to the 90th
-    percentile.""",
-    alt="""Six panels against gamma. In the full run, cost and rank correlation fall towards the
-    left, while density, both concentrations and core size rise.""",
+    data=lenders[["market", "gamma_a", *statistics]].reset_index(drop=True),
+    caption=rf"""Lenders pay ($\alpha = 1$): the paper's Figure 1, recomputed with `{method}`. Lines
+    are means over {count} markets of {studies.banks} banks, with $\sigma = {studies.sigma:g}$ and
+    a correlation of {studies.correlation:g} between the sides. The shading holds the middle
+    {band:g}% of the markets.""",
+    alt=alt_text(means),
 )
 
 # %% [markdown]
-# Read each panel of [the figure](#lenders) from right to left. At the right edge, $\gamma_A = 1$,
-# there is no discount and the model is minimum density. The discount grows as we move left.
+# Read each panel of [the figure](#lenders) from right to left. At $\gamma_A = 1$ there is no
+# discount, and the model is minimum density. The discount grows as we move left.
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-flat, mild, steep = (
-    at(table, nr.LinkCosts(1, gamma, 1)).mean(numeric_only=True) for gamma in (1, 0.9, 0.5)
-)
-
-
 def moves(statistic: str, form: str) -> str:
-    """Say how a mean changes from no discount to the strongest."""
-    start, end = format(flat[statistic], form), format(steep[statistic], form)
-    verb = "rises" if steep[statistic] > flat[statistic] else "falls"
-    return f"stays at {start}" if start == end else f"{verb} from {start} to {end}"
+    """Name a statistic's panel, if it has one, and say how its mean changes."""
+    panel = f"({ascii_lowercase[statistics.index(statistic)]}) " if statistic in statistics else ""
+    return panel + change(flat[statistic], steep[statistic], form)
 
 
 page.say(rf"""
-    **The cost** (a) {moves("cost", ".1f")}. Each of the 100 lenders must pay 1 for its first
-    link, so no network costs less than 100.
+    From $\gamma_A = {high:g}$ to $\gamma_A = {low:g}$, **the cost** {moves("cost", ".1f")}. Each of
+    the {studies.banks} lenders must pay 1 for its first link, so no network costs less than
+    {studies.banks}.
 
-    **The number of links** {moves("links", ".0f")}, which is a density (b) of
-    {steep.density:.1%}. With a discount, it can pay to have several cheap links in place of one
-    dear one.
+    **The density** {moves("density", ".2%")}, and the number of links {moves("links", ".0f")}. A
+    discount can add links, because several cheap ones may cost less than one dear one.
 
-    **Lender concentration** (c) {moves("lender_concentration", ".3f")}. It is already
-    {mild.lender_concentration:.3f} at $\gamma_A = 0.9$. The busiest lender's number of links
-    {moves("hub_links", ".0f")}, and the share of lenders with a single link
+    **Lender concentration** {moves("lender_concentration", ".3f")}. The busiest lender's number of
+    links {moves("hub_links", ".0f")}, and the share of lenders with a single link
     {moves("one_link_lenders", ".0%")}.
 
-    **Borrower concentration** (d) {moves("borrower_concentration", ".4f")}. Compare the scale
-    with that of (c).
+    **Borrower concentration** {moves("borrower_concentration", ".3f")}. Borrowers pay nothing
+    here, so any change in it is a side effect of what suits the lenders.
 
-    **The rank correlation** (e) {moves("rank_correlation", "+.2f")}. A positive value is what a
-    hunt for exact matches tends to give, since those pair banks of like size. A negative one
-    arises when the corner rule gives a hub many small borrowers, which leaves the large borrowers
-    to the small lenders.
+    **The rank correlation** {moves("rank_correlation", "+.2f")}. Two forces act on it. A hunt for
+    exact matches pairs banks of like size, which raises it. A large lender that serves many small
+    borrowers leaves the large borrowers to the small lenders, which lowers it.
 
-    **The core's size** (f) {moves("core_size", ".1f")} banks.
+    **The number of banks in the core** {moves("core_size", ".1f")}.
 """)
 
 # %% [markdown]
-# In the full run these are the directions that the paper reports. That is a weak test: the paper
-# does not give its markets' parameters, and we chose ours because they gave these directions.
-# [The scorecard](scorecard.py) asks whether the effects are large enough to matter.
+# ## Is that what the paper found?
+#
+# The paper says in which direction each statistic moves. A mean can owe its direction to a few
+# markets, so we count the markets that go each way between the two ends.
+
+# %%
+in_the_paper = {
+    "cost": "falls",
+    "density": "rises",
+    "lender_concentration": "rises",
+    "borrower_concentration": "rises a little",
+    "rank_correlation": "falls",
+    "core_size": "rises",
+}
+by_market = lenders.set_index(["gamma_a", "market"])[list(in_the_paper)].round(9)
+changes = by_market.loc[lenders.gamma_a.min()] - by_market.loc[lenders.gamma_a.max()]
+directions = pd.DataFrame(
+    {
+        "In the paper": in_the_paper,
+        "Rises": (changes > 0).sum(),
+        "Stays": (changes == 0).sum(),
+        "Falls": (changes < 0).sum(),
+    }
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    "directions",
+    directions.rename(index=STATISTIC_LABELS).rename_axis("Statistic"),
+    caption=rf"""The direction in the paper's Figure 1, and the number of our {count} markets in
+    which each statistic rises, stays and falls from $\gamma_A = {high:g}$ to {low:g}.""",
+)
+ways = {name: words.split()[0].capitalize() for name, words in in_the_paper.items()}
+agreeing = [name for name, way in ways.items() if directions.loc[name, way] > count / 2]
+others = [STATISTIC_LABELS[name].lower() for name in ways if name not in agreeing]
+page.glue(agreeing=len(agreeing), compared=len(ways))
+exceptions = f" They do not for: {', '.join(others)}." if others else ""
+page.say(f"""
+    In [the table](#directions), most markets go the paper's way for {len(agreeing)} of the
+    {len(ways)} statistics.{exceptions}
+""")
+
+# %% [markdown]
+# A direction says nothing of size. [The scorecard](scorecard.py) asks whether the networks come to
+# look like real ones. And these curves describe what one search returns, which need not be what
+# the cost model implies. [A later chapter](survival.py) tells the two apart.
 #
 # ## The mirror case
 #
@@ -132,53 +265,79 @@ page.say(rf"""
 # the picture should be the same with the sides exchanged. This says nothing new about the model.
 # It tests the code, which could have favoured one side by mistake.
 
+# %%
+borrowers = table[table.alpha == 0]
+fig = draw_curves(borrowers, "gamma_l", r"$\gamma_L$")
+plt.show()
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, data = curves(table[table.alpha == 0], gamma="gamma_l")
+mirror_means = borrowers.groupby("gamma_l").mean(numeric_only=True)
 page.figure(
     "borrowers",
     fig,
-    data=data,
+    data=borrowers[["market", "gamma_l", *statistics]].reset_index(drop=True),
     caption=r"Borrowers pay ($\alpha = 0$), on the same markets, against $\gamma_L$.",
-    alt="The same six panels. In the full run, the two concentration panels have traded shapes.",
+    alt=alt_text(mirror_means),
 )
-mirrored = at(table, nr.LinkCosts(0, 1, 0.5)).mean(numeric_only=True)
+mirrored = mirror_means.iloc[0]
 page.say(rf"""
-    Compare panel (d) of [this figure](#borrowers) with panel (c) of [the first](#lenders). At
-    $\gamma_L = 0.5$ the borrowers' concentration is {mirrored.borrower_concentration:.3f} and the
-    cost is {mirrored.cost:.1f}, where the lenders had {steep.lender_concentration:.3f} and
-    {steep.cost:.1f}.
+    At the left edge of [the figure](#borrowers), the borrowers' concentration is
+    {mirrored.borrower_concentration:.3f} and the cost is {mirrored.cost:.1f}. In
+    [the figure](#lenders), the lenders' concentration was {steep.lender_concentration:.3f} and the
+    cost {steep.cost:.1f}. The two sides of one market differ, so the match is exact only in the
+    mean of very many markets.
 """)
 
 # %% [markdown]
+# ## Further reading
+#
+# The paper sets up this experiment in its section 4.2, and discusses its Figure 1 in section 4.3.
+# seaborn's guide to [error bars](https://seaborn.pydata.org/tutorial/error_bars) explains the
+# difference between showing spread and showing uncertainty.
+#
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: Cheaper prices or a better network?** The cost falls with $\gamma_A$ even if the
-# network stays the same. For the typical market, `studies.typical_market()`, price the
-# minimum-density network at $\gamma_A = 0.7$. What share of the fall in cost is due to rearranging
-# the links?
+# network stays the same. For one market, price the minimum-density network at $\gamma_A = 0.7$.
+# How much of the fall in cost is due to rearranging the links?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** The part that comes from repricing needs no change in behaviour, so panel (a) alone
-# is no evidence for the model.
+# **Solution.** The part that comes from repricing needs no change in behaviour, so a falling cost
+# alone is no evidence for the model.
 
 # %% tags=["solution"]
-found = studies.networks("pnwcr", studies.typical_market())
+found = studies.networks("pnwcr", 0)
 sparse, discounted = found[nr.LinkCosts(1, 1, 1)], nr.LinkCosts(1, 0.7, 1)
 start, repriced, end = sparse.links, discounted.of(sparse), discounted.of(found[discounted])
-print(f"no discount {start}, repriced {repriced:.1f}, rearranged {end:.1f}")
-print(f"rearranging accounts for {(repriced - end) / (start - end):.0%} of the fall")
+print(f"With no discount the cost is {start}.")
+print(f"Repricing saves {start - repriced:.1f}, and rearranging saves {repriced - end:.1f}.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Spread is not uncertainty.** In the full run, the bands in panel (f) overlap from one
-# end to the other. Is the growth of the core then in doubt? Take each market's difference between
-# $\gamma_A = 0.5$ and 1, and find a confidence interval for the mean.
+# **Exercise: Spread is not uncertainty.** Suppose that the shading for the core's size overlaps
+# from one end of the curve to the other. Is a change in its mean then in doubt? Take each market's
+# difference between $\gamma_A = 0.5$ and 1, and find a confidence interval for the mean.
 
 # %% [markdown] tags=["solution"]
-# **Solution.** The bands show how markets differ, and they do not narrow as markets are added. The
-# interval for the mean does. It is the interval that says whether the effect is there.
+# **Solution.** The shading shows how markets differ, and it does not narrow as markets are added.
+# The interval for the mean does. It is the interval that says whether the effect is there. With
+# `errorbar="se"`, seaborn shades the uncertainty of the mean instead.
 
 # %% tags=["solution"]
-core = lenders.pivot(index="market", columns="gamma_a", values="core_size")
-mean, low, high = interval(core[0.5] - core[1.0])
-print(f"{mean:.2f} banks, 95% interval {low:.2f} to {high:.2f}")
+core = table[table.alpha == 1].pivot(index="market", columns="gamma_a", values="core_size")
+mean, lower, upper = interval(core[0.5] - core[1.0])
+print(f"{mean:.2f} banks, 95% interval {lower:.2f} to {upper:.2f}")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise: Take the effect away.** The discount matters only if some lender must have a second
+# link. Think of a market in which none must, and run the small experiment on it.
+
+# %% [markdown] tags=["solution"]
+# **Solution.** With $\sigma = 0$ all banks are the same size, so each can lend everything to one
+# other. The cheapest network then has one link per bank at any discount.
+
+# %% tags=["solution"]
+equal = artificial_market(20, seed=seed, sigma=0)
+for gamma in (1.0, 0.7, 0.5):
+    result = nr.reconstruct(equal, "pnwcr", nr.LinkCosts(alpha=1, gamma_a=gamma), seed)
+    print(f"γ = {gamma}: {result.network.links} links, at a cost of {result.cost:g}")

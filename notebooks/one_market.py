@@ -9,193 +9,374 @@
 # %% [markdown]
 # # One market up close
 #
-# Averages do not show what a network looks like. Like Figure 3 of
-# [the paper](../book/references.bib#maringer2022), this chapter takes one of
-# [the artificial markets](markets.py) and rebuilds it under four **regimes**: minimum density, and
-# then a discount of $\gamma = 0.7$ with lenders, borrowers or both paying.
+# Averages do not show what a network looks like. So
+# [Maringer et al. (2022)](../book/references.bib#maringer2022) also take a single market, and
+# rebuild it under four **regimes**: minimum density, and then a discount with lenders, borrowers or
+# both paying. We do the same, and then take one of the networks apart.
 #
 # **What you will learn**
 #
 # - what the four regimes do to the same balance sheets;
-# - how to read an adjacency matrix that is sorted by size;
-# - why having hubs is not the same as having a core.
+# - how to look at degrees, hubs and neighbours with networkx;
+# - why having hubs is not the same as having a core, and what bank sizes have to do with it.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
 seed = 0
+gamma = 0.7  # each further link costs a bank this share of its last
+alpha = 0.5  # the lenders' share of the cost when both sides pay
 number = None  # which of the artificial markets to show; None takes the most typical
 markets = None  # how many markets to choose from; None leaves it to the profile
+banks = 100  # in each market
+sigma = 1.0  # how unequal the banks are: the standard deviation of log size
+correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import math
+
+import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
 import netrecon as nr
-from netrecon.chapter import PALETTE, REGIMES, Page, Studies, name_panel, panels
+from netrecon.chapter import (
+    PALETTE,
+    Page,
+    Studies,
+    artificial_market,
+    data_path,
+    name_panel,
+    panels,
+)
 
 page = Page("one_market", profile)
-studies = Studies(profile, seed, markets, workers, scheduler)
+np.seterr(invalid="ignore")  # A correlation between constants is undefined, and shows as NaN.
+HUB_KEYS = [Line2D([], [], marker="o", ms=7, color=colour) for colour in (PALETTE[1], PALETTE[0])]
 
 # %% [markdown]
-# ## Choosing the market
+# ## One market, four networks
 #
-# One picture can mislead, so we choose the market by a rule and not by eye. Rank the markets on
-# six statistics in each regime: links, the concentration of each side, rank correlation, core size
-# and core error. The **typical market** is the one whose ranks lie nearest the middle on average.
+# One picture can mislead, so we choose the market by a rule and not by eye. Rank the markets of
+# [the full study](lenders_pay.py) on their links, concentration, rank correlation and core, in each
+# of the paper's regimes. The **typical market** is the one whose ranks lie nearest the middle.
+#
+# Each regime then gets a run of its own of the paper's search.
 
 # %%
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 shown = studies.typical_market() if number is None else number
-found = studies.networks("pnwcr", shown)
-networks = {name: found[costs] for name, costs in REGIMES.items()}
+market = studies.market(shown)
+
+regimes = {
+    "Minimum density": nr.LinkCosts(gamma_a=1, gamma_l=1),
+    "Lenders pay": nr.LinkCosts(alpha=1, gamma_a=gamma),
+    "Borrowers pay": nr.LinkCosts(alpha=0, gamma_l=gamma),
+    "Both pay": nr.LinkCosts(alpha=alpha, gamma_a=gamma, gamma_l=gamma),
+}
+effort = 0.3  # how long each search runs, relative to the default
+networks = {
+    name: nr.reconstruct(market, "pnwcr", costs, seed, effort=effort).network
+    for name, costs in regimes.items()
+}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-links = pd.concat([network.to_frame().assign(regime=name) for name, network in networks.items()])
 summary = pd.DataFrame(
     {
         "Regime": name,
+        "α": f"{costs.alpha:g}",
+        "γ": f"{costs.gamma_a:g}" if costs.alpha > 0 else f"{costs.gamma_l:g}",
         "Links": network.links,
         "Busiest lender": network.out_degrees.max(),
         "Busiest borrower": network.in_degrees.max(),
-        "Core error": nr.describe(network)["core_error"],
     }
-    for name, network in networks.items()
+    for (name, costs), network in zip(regimes.items(), networks.values(), strict=True)
 ).set_index("Regime")
-lender, borrower = summary["Busiest lender"], summary["Busiest borrower"]
-choice = (
-    f"Of our {studies.markets} markets, that is" if number is None else "This run shows instead"
+for name, costs in regimes.items():
+    if 0 < costs.alpha < 1 and costs.gamma_a != costs.gamma_l:
+        summary.loc[name, "γ"] = f"{costs.gamma_a:g} and {costs.gamma_l:g}"
+page.table(
+    "summary",
+    summary,
+    caption=rf"""Market number {shown}, which has {len(market)} banks, under each regime. The last
+    two columns give the largest number of links of any lender, and of any borrower.""",
 )
-page.say(f"{choice} number {shown}. Its networks are those of the paper's search, `pnwcr`.")
+discounts = [costs.gamma_a for costs in regimes.values() if costs.alpha > 0]
+discounts += [costs.gamma_l for costs in regimes.values() if costs.alpha < 1]
+if min(discounts) == 1:
+    page.say("""
+        No regime has a discount here, so all of them pose the same problem. Any difference between
+        their networks comes from the search, and from ties.
+    """)
 
 # %% [markdown]
-# ## Where the hubs are
+# ## The paper's Figure 3
 #
-# In [the first figure](#graphs), a bank counts as a hub if it has at least six borrowers or at
-# least six lenders. Hubs are drawn inside a ring of all the other banks, so each shows up as a fan.
+# The paper shows each network twice: as a graph, and as a matrix. In our graphs, a bank counts as
+# a **hub** if it has at least six borrowers or at least six lenders. Hubs are drawn inside a ring
+# of all the other banks, so that each shows up as a fan.
+
+# %%
+fig, axes = panels(math.ceil(len(networks) / 2), 2, height=6.1, width=5.4)
+for ax, (name, network) in zip(axes, networks.items(), strict=False):
+    network.plot(ax, hubs=True, labels=False)
+    name_panel(ax, name)
+fig.legend(HUB_KEYS, ["Hub lender", "Hub borrower"], loc="outside lower center", ncols=2)
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, axes = panels(2, 2, height=6.1, width=5.4)
-for ax, (name, network) in zip(axes, networks.items(), strict=True):
-    network.plot(ax, hubs=True)
-    name_panel(ax, name)
-keys = [Line2D([], [], marker="o", ms=7, color=colour) for colour in PALETTE[1::-1]]
-fig.legend(keys, ["Hub lender", "Hub borrower"], loc="outside lower center", ncols=2)
+links = pd.concat([network.to_frame().assign(regime=name) for name, network in networks.items()])
 page.figure(
     "graphs",
     fig,
     data=links,
-    caption="""One market under four regimes. Each disc is a bank, and each arrow a loan. Links that
-    make a bank a hub have its colour. The ring is sorted afresh in each panel, to keep partners
-    close.""",
-    alt=f"""Four rings of 100 banks, with the hubs inside. The busiest lender has
-    {", ".join(map(str, lender))} borrowers in the four panels in turn.""",
+    caption=f"""The graphs of the paper's Figure 3, redrawn for our market of {len(market)} banks.
+    Each disc is a bank, and each arrow a loan. Links that make a bank a hub have its colour. The
+    ring is sorted afresh in each panel, to keep partners close.""",
+    alt=f"""Rings of {len(market)} banks, with any hubs inside. The busiest lender has
+    {", ".join(map(str, summary["Busiest lender"]))} borrowers in the panels in turn.""",
 )
+baseline = summary.index[0]
+
+
+def compare(side: str) -> str:
+    """Set a side's busiest bank in the first panel beside the busiest in any."""
+    most = summary[f"Busiest {side}"]
+    start = f"The busiest {side} there has a degree of {most[baseline]}"
+    if most.max() == most[baseline]:
+        return f"{start}, and no other regime has a busier one."
+    return f"{start}, which grows to {most.max()} under *{most.idxmax()}*."
+
+
 page.say(f"""
-    With no discount (a), the busiest lender has {lender.iloc[0]} borrowers and the busiest borrower
-    has {borrower.iloc[0]} lenders. A bank may need that many merely because it is large. When
-    lenders pay (b), the busiest lender has {lender.iloc[1]}. When borrowers pay (c), the busiest
-    borrower has {borrower.iloc[2]}. When both pay (d), the two have {lender.iloc[3]} and
-    {borrower.iloc[3]}.
+    A bank may need many links merely because it is large, so judge the hubs of
+    [the figure](#graphs) against its first panel. {compare("lender")} {compare("borrower")}
 """)
 
 # %% [markdown]
-# ## Who lends to whom
-#
 # An **adjacency matrix** has a row for each lender, a column for each borrower and a mark for
-# each link. In [the next figure](#matrices) both are sorted by size, with the largest at the top
-# left. A hub lender is a row with many marks, and a hub borrower is such a column.
+# each link. We sort both by size, with the largest at the top left. A hub lender is then a row with
+# many marks, and a hub borrower is such a column.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, axes = panels(2, 2, height=5.6, width=5.4, sharex=True, sharey=True)
-for ax, (name, network) in zip(axes, networks.items(), strict=True):
-    network.plot(ax, matrix=True)
+# %%
+fig, axes = panels(math.ceil(len(networks) / 2), 2, height=5.6, width=5.4)
+for ax, (name, network) in zip(axes, networks.items(), strict=False):
+    network.plot(ax, matrix=True, labels=False)
     ax.label_outer()
     name_panel(ax, name)
+plt.show()
 
-market = studies.market(shown)
-large_lenders, large_borrowers = (np.argsort(-x)[:10] for x in (market.assets, market.liabilities))
-top = [np.isin(x.lenders, large_lenders) for x in networks.values()]
-left = [np.isin(x.borrowers, large_borrowers) for x in networks.values()]
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+tenth = math.ceil(len(market) / 10)
+large_lenders = np.argsort(-market.assets, kind="stable")[:tenth]
+large_borrowers = np.argsort(-market.liabilities, kind="stable")[:tenth]
+shares = []
+for name, network in networks.items():
+    at_edge = np.isin(network.lenders, large_lenders) | np.isin(network.borrowers, large_borrowers)
+    shares.append(f"{at_edge.mean():.0%} under *{name}*")
 page.figure(
     "matrices",
     fig,
     data=links,
-    caption="The same four networks as matrices. A darker mark is a larger amount.",
-    alt=f"""Four sparse matrices. The top ten rows hold
-    {", ".join(f"{x.mean():.0%}" for x in top)} of the marks in the four panels in turn.""",
+    caption="""The adjacency matrices of the paper's Figure 3, for the same networks. A darker mark
+    is a larger amount.""",
+    alt=f"""Sparse matrices. The share of the marks in the first {tenth} rows and columns is
+    {", ".join(shares).replace("*", "")}.""",
 )
 page.say(f"""
-    Look along the edges. The top ten rows hold {top[0].mean():.0%} of the links under minimum
-    density, and {top[1].mean():.0%} when lenders pay. The first ten columns hold
-    {left[0].mean():.0%} under minimum density, and {left[2].mean():.0%} when borrowers pay. The
-    rest of the matrix is where smaller banks deal with each other. Its share goes from
-    {1 - (top[0] | left[0]).mean():.0%} in panel (a) to {1 - (top[3] | left[3]).mean():.0%} when
-    both pay.
+    Look along the top and the left edge of [the matrices](#matrices). The first {tenth} rows and
+    columns belong to the largest banks, and the rest is where smaller banks deal with each other.
+    The share of the links that lies along those edges is {", ".join(shares)}.
 """)
+
+# %% [markdown]
+# ## Inside one network
+#
+# A network converts to a directed graph of networkx, the usual Python library for such work. A
+# bank's **out-degree** is its number of borrowers, and its **in-degree** its number of lenders.
+# Which lenders are the busiest, and how large are they?
+
+# %%
+regime = "Both pay"
+graph = networks[regime].to_networkx()
+
+profiles = market.to_frame()
+profiles["out_degree"] = pd.Series(dict(graph.out_degree))
+profiles["in_degree"] = pd.Series(dict(graph.in_degree))
+profiles["rank_by_assets"] = profiles.assets.rank(ascending=False, method="min").astype(int)
+profiles.nlargest(5, "out_degree")
+
+# %% [markdown]
+# The banks that a lender lends to are its *successors* in the graph. A borrower with no other
+# lender depends on it entirely.
+
+# %%
+busiest = profiles.out_degree.idxmax()
+clients = list(graph.successors(busiest))
+captive = [bank for bank in clients if graph.in_degree(bank) == 1]
+
+print(f"Borrowers of {busiest}: {len(clients)}. Those with no other lender: {len(captive)}.")
+print(f"Their median liabilities: {profiles.liabilities[clients].median():g}.")
+print(f"The median of all banks: {profiles.liabilities.median():g}.")
+
+# %% [markdown]
+# The statistics of the last two chapters take only a line or two each. We compute three of them by
+# hand, and set them beside what `describe` gives.
+
+# %%
+loans = nx.to_pandas_edgelist(graph, source="lender", target="borrower")
+amounts = loans.groupby("lender").amount
+by_hand = {
+    "density": nx.density(graph),
+    "lender_dependency": (amounts.max() / amounts.sum()).mean(),
+    "assortativity": nx.degree_assortativity_coefficient(graph.to_undirected()),
+}
+described = nr.describe(networks[regime])
+pd.DataFrame({"by hand": by_hand, "describe": {name: described[name] for name in by_hand}})
 
 # %% [markdown]
 # ## Hubs, but a core?
 #
-# The paper reads such pictures as a **core** and a **periphery**. That asks for more than hubs. In
-# the definition of [Craig and von Peter (2014)](../book/references.bib#craig2014), core banks all
-# lend to each other, and each both lends to and borrows from the periphery. Periphery banks do not
-# deal with each other at all.
+# The paper reads its pictures as a core and a periphery. That asks for more than hubs. In the
+# definition of [Craig and von Peter (2014)](../book/references.bib#craig2014), core banks all lend
+# to each other, and periphery banks never do.
 #
 # Some core always fits best, so we need to know how good the fit is. The **core error** counts the
 # links that are missing or out of place, divided by the number of links. A perfect core scores 0,
-# and having no core at all scores 1.
+# and having no core at all scores 1. Take the best connected banks as the core, and count.
+
+# %%
+size = described["core_size"]
+core = (profiles.out_degree + profiles.in_degree).nlargest(size).index
+periphery = profiles.index.difference(core)
+
+missing = size * (size - 1) - graph.subgraph(core).number_of_edges()
+misplaced = graph.subgraph(periphery).number_of_edges()
+error = (missing + misplaced) / graph.number_of_edges()
+
+print(f"Banks in the core: {size}. Links missing in it: {missing}. In the periphery: {misplaced}.")
+print(f"Core error by hand {error:.2f}, and by describe {described['core_error']:.2f}.")
+
+# %% [markdown]
+# The two can differ, because the full definition also asks each core bank both to lend to the
+# periphery and to borrow from it.
+#
+# A link within the periphery is an error, so a clear core needs a few banks that are large enough
+# to serve almost everyone else. That depends on how unequal the banks are, and the paper claims its
+# core for realistic sizes. So we draw the market again, with the skew and the correlation of
+# published balance sheets, and solve it with and without the discount.
+
+# %%
+sheets = pd.read_csv(data_path("published/balance_sheets.csv"), index_col="source").dropna()
+kinds = {"This chapter's market": (sigma, correlation)}
+for source, sheet in sheets.iterrows():
+    kinds[f"Like {source}"] = (sheet.sigma_assets + sheet.sigma_liabilities) / 2, sheet.correlation
+
+rows = []
+for label, (skew, rho) in kinds.items():
+    drawn = artificial_market(banks, seed=[seed, shown], sigma=skew, correlation=rho)
+    row = {"Bank sizes": label, "σ": skew, "Correlation": rho}
+    for name in ("Minimum density", regime):
+        network = nr.reconstruct(drawn, "pnwcr", regimes[name], seed, effort=effort).network
+        row[name] = nr.describe(network)["core_error"]
+    rows.append(row)
+core_errors = pd.DataFrame(rows).set_index("Bank sizes")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+files = ("published/interbank_markets.csv", "published/argentina_2019.csv")
+observed = pd.concat([pd.read_csv(data_path(file)) for file in files]).core_error / 100
 page.table(
-    "summary",
-    summary[["Core error", "Links", "Busiest lender", "Busiest borrower"]],
-    caption="The four networks in numbers. The busiest banks are given by their number of links.",
+    "cores",
+    core_errors,
+    caption=f"""The core error, in one market of {banks} banks for each row. Lower is a clearer
+    core. The {len(observed)} observed markets that this book quotes score from {observed.min():.2f}
+    to {observed.max():.2f}.""",
     formats=".2f",
 )
-flat, both = summary["Core error"].iloc[[0, 3]]
+own, realistic = core_errors.iloc[0], core_errors.iloc[1:]
+clear = realistic <= observed.max()
+fit = "no worse than in an observed market" if own[regime] <= observed.max() else "a poor fit"
+if clear[regime].all() and not clear["Minimum density"].any():
+    lesson = "So at realistic sizes the discount does produce a core, as the paper says."
+elif clear[regime].sum() > clear["Minimum density"].sum():
+    lesson = "So at realistic sizes the discount can produce a core, as the paper says."
+else:
+    lesson = "So in this run the discount adds no core of the kind that is observed."
 page.say(f"""
-    In [the table](#summary) the error goes from {flat:.2f} under minimum density to {both:.2f} when
-    both pay. So here the discount moves the network {"towards" if both < flat else "no nearer to"}
-    a core and a periphery, and leaves it nearer to
-    {"having no core than to a perfect one" if both > 0.5 else "a perfect core than to none"}.
+    In the first row of [the table](#cores), the error is {own["Minimum density"]:.2f} under minimum
+    density. Under *{regime}* it is {own[regime]:.2f}, which is {fit}.
+
+    In the {len(realistic)} markets with realistic sizes, it runs from {realistic[regime].min():.2f}
+    to {realistic[regime].max():.2f} under *{regime}*. In {clear[regime].sum()} of them that is no
+    higher than the highest observed error. Under minimum density, the same holds in
+    {clear["Minimum density"].sum()}. {lesson}
 """)
 
 # %% [markdown]
-# A true core needs a dense web among the hubs. That takes links which the totals do not
-# require, and the corner rule never builds those. But when lenders pay, such links cost a hub
-# almost nothing, and some nearly cheapest networks do have a clear core.
+# Each row is only one market. [The robustness chapter](robustness.py) repeats the comparison over
+# many, and shows at what skew the core appears.
 #
-# These pictures show what one search found. [Cheaper networks exist](search.py), and networks of
-# equal cost [can look very different](survival.py). [The explorer](explorer.py) lets you compare
-# two searches on the typical market.
+# These pictures also show only what one search found. A better search can find
+# [cheaper networks](search.py), and networks of equal cost [can look very different](survival.py).
+# [The explorer](explorer.py) lets you move the discounts yourself.
+#
+# ## Further reading
+#
+# [Borgatti and Everett (2000)](../book/references.bib#borgatti2000) define a core and a periphery
+# for networks in general. [Craig and von Peter (2014)](../book/references.bib#craig2014) adapt the
+# idea to banks. [The documentation of networkx](https://networkx.org/) lists many more statistics
+# that you can try on `graph`.
 #
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: The wrong prices.** Price each of the four networks under each of the four regimes.
-# Where must the lowest value of each regime lie? Which network does worst when borrowers pay?
+# **Exercise: The wrong prices.** Price each network under each regime. Where would the lowest
+# value of each regime lie if the search were perfect? Why is a hub lender of no use when borrowers
+# pay?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Rows are networks and columns are regimes. The lowest value of each column is on the
-# diagonal, since each regime reports the cheapest network found at its own prices. A hub lender is
-# of no use when borrowers pay: its extra links land on many different borrowers, who each pay
-# nearly the full price.
+# **Solution.** Rows are networks and columns are regimes. A perfect search would put the lowest
+# value of each column on the diagonal, so a lower one elsewhere shows that it stopped short. A hub
+# lender's extra links land on many different borrowers, who each pay nearly the full price.
 
 # %% tags=["solution"]
-prices = {regime: {k: x.of(v) for k, v in networks.items()} for regime, x in REGIMES.items()}
+prices = {
+    regime: {name: costs.of(network) for name, network in networks.items()}
+    for regime, costs in regimes.items()
+}
 print(pd.DataFrame(prices).round(1).to_string())
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: How much do they share?** Count the links of the minimum-density network that are also
-# in the network where both pay. What does the answer mean for a supervisor who wants to know
-# whether one particular bank lends to another?
+# in `graph`. What does the answer mean for a supervisor who wants to know whether one particular
+# bank lends to another?
 
 # %% [markdown] tags=["solution"]
 # **Solution.** Every link that is not shared is one on which two reasonable assumptions disagree. A
 # rebuilt network suggests the shape of a market, and is poor evidence for any single link.
 
 # %% tags=["solution"]
-first, last = (set(networks[name].to_networkx().edges) for name in ("Minimum density", "Both pay"))
-print(f"{len(first & last)} of {len(first)} links")
+sparse = networks["Minimum density"].to_networkx()
+print(f"{nx.intersection(sparse, graph).number_of_edges()} of {sparse.number_of_edges()} links")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise: Who is exposed?** If a bank defaults, its lenders lose money, and then perhaps their
+# lenders. In each network, count the banks that trouble at the largest borrower could reach in
+# one step, in two, and in any number.
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Trouble travels against the arrows, so we follow paths in the reversed graph. Even
+# a sparse network can connect most banks in the end, and a hub shortens the way. These counts are
+# upper limits: whether a lender falls depends on its capital.
+
+# %% tags=["solution"]
+largest = profiles.liabilities.idxmax()
+for name, network in networks.items():
+    steps = pd.Series(nx.shortest_path_length(network.to_networkx().reverse(), largest))
+    steps = steps.drop(largest)
+    print(f"{name}: {(steps <= 1).sum()}, {(steps <= 2).sum()} and {len(steps)}")

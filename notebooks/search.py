@@ -27,8 +27,9 @@ seed = 0
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from collections.abc import Iterable
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -67,16 +68,16 @@ lenders_pay, both_pay = nr.LinkCosts(1, 0.7, 1), nr.LinkCosts(0.5, 0.7, 0.7)
 # else. The partners in between lie wholly inside it and have no other link. A tree of this
 # shape, a spine with single legs, is called a **caterpillar**.
 #
-# Not every good forest is made of caterpillars. Take lenders of 12, 6, 6 and 6, and three
-# borrowers of 10, and try every pair of orders.
+# Not every good forest is made of caterpillars. On a very small market we can try every pair of
+# orders, and compare the best with the proven optimum.
 
 # %%
 assets, liabilities = {"A": 12, "B": 6, "C": 6, "D": 6}, {"K": 10, "L": 10, "M": 10}
 
 
 def corner_rule(lenders: Iterable, borrowers: Iterable) -> nr.Result:
-    listed = nr.Market({i: assets[i] for i in lenders}, {j: liabilities[j] for j in borrowers})
-    return nr.reconstruct(listed, "nwcr", lenders_pay)
+    lent, borrowed = {i: assets[i] for i in lenders}, {j: liabilities[j] for j in borrowers}
+    return nr.reconstruct(nr.Market(lent, borrowed, unequal="refuse"), "nwcr", lenders_pay)
 
 
 orders = list(product(permutations(assets), permutations(liabilities)))
@@ -84,44 +85,78 @@ best_order = min(corner_rule(*order).cost for order in orders)
 optimum = nr.reconstruct(nr.Market(assets, liabilities), "exact", lenders_pay)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+if optimum.cost < best_order - 1e-9:
+    lesson = "So the corner rule cannot build the optimum, and no amount of annealing would help."
+else:
+    lesson = "So in this market the corner rule can build an optimum."
 page.say(rf"""
     At $\alpha = 1$ and $\gamma_A = 0.7$, the best of the {len(orders)} orders costs
-    {best_order:.2f}, and the proven optimum costs {optimum.cost:.2f}. In the optimum, the large
-    lender tops up three borrowers that each have another lender too. No order can give it more
-    than two such partners, so more annealing would not help.
+    {best_order:.2f}, and the proven optimum costs {optimum.cost:.2f}. {lesson}
 """)
 
 # %% [markdown]
+# To see what goes wrong, take lenders of 12, 6, 6 and 6, and three borrowers of 10. In the optimum,
+# the large lender tops up three borrowers that each have another lender too. No order can give it
+# more than two such partners. We keep this market as our example.
+#
 # ## One pivot
 #
 # The argument about cycles also gives a way to move. Add a link to a tree, which closes one
-# cycle, and push flow round that cycle until some other link is empty. This is a **pivot**. In
-# [the figure](#pivot), one pivot leads from a best order to the optimum.
+# cycle, and push flow round that cycle until some other link is empty. This is a **pivot**. We
+# start from a network of the corner rule, and let networkx find the cycle.
+
+
+# %%
+def pivot(network: nr.Network, lender: str, borrower: str) -> nr.Network:
+    """Add a link to a tree in which no bank both lends and borrows."""
+    path = nx.shortest_path(network.to_networkx().to_undirected(), lender, borrower)
+    steps = list(pairwise(path))  # lender to borrower, back to another lender, and so on
+    shrinking = steps[0::2]
+    growing = [(lender, borrower)] + [(i, j) for j, i in steps[1::2]]
+
+    flows = pd.DataFrame(network.to_numpy(), network.names, network.names)
+    amount = min(flows.loc[link] for link in shrinking)
+    for link in shrinking:
+        flows.loc[link] -= amount
+    for link in growing:
+        flows.loc[link] += amount
+    return nr.Network.from_matrix(flows)
+
+
+example = nr.Market({"B": 6, "A": 12, "C": 6, "D": 6}, {"K": 10, "L": 10, "M": 10})
+new_link = ("A", "M")
+before = nr.reconstruct(example, "nwcr").network
+after = pivot(before, *new_link)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-before = corner_rule("BACD", "KLM").network
-flows = pd.DataFrame(before.to_numpy(), before.names, before.names)
-growing, shrinking = [("A", "M"), ("C", "L")], [("C", "M"), ("A", "L")]
-amount = min(flows.loc[link] for link in shrinking)
-for grows, shrinks in zip(growing, shrinking, strict=True):
-    flows.loc[grows] += amount
-    flows.loc[shrinks] -= amount
-after = nr.Network.from_matrix(flows)
+old, new = (x.to_frame().set_index(["lender", "borrower"]).amount for x in (before, after))
+moved = new.sub(old, fill_value=0)
+cycle = list(moved.index[moved != 0])
+emptied = [f"from {lender} to {borrower}" for lender, borrower in old.index.difference(new.index)]
+effect = f"{new_link[0]} already lends to {new_link[1]}, so nothing changes."
+if cycle:
+    effect = f"""The dashed link from {new_link[0]} to {new_link[1]} would close the orange cycle.
+    Pushing {moved.max():g} round it empties the link {" and that ".join(emptied)}."""
 
 fig, axes = panels(1, 2, height=2.8, width=5.4)
-draw_two_rows(axes[0], before, marked=growing + shrinking, proposed=growing[:1])
-draw_two_rows(axes[1], after, marked=growing + shrinking)
+draw_two_rows(axes[0], before, marked=cycle, proposed=[new_link])
+draw_two_rows(axes[1], after, marked=cycle)
 name_panel(axes[0], f"Before: cost {lenders_pay.of(before):.2f}")
 name_panel(axes[1], f"After: cost {lenders_pay.of(after):.2f}")
 page.figure(
     "pivot",
     fig,
     data=pd.concat([before.to_frame().assign(panel="a"), after.to_frame().assign(panel="b")]),
-    caption=f"""A pivot, with lenders above and borrowers below. The dashed link from A to M would
-    close the orange cycle. Pushing {amount:g} round it empties the link from C to M, so that C's
-    second link gives way to A's cheaper third.""",
-    alt="Two small graphs: a zigzag with a dashed link added, and a hub with three arms.",
+    caption=f"A pivot, with lenders above and borrowers below. {effect}",
+    alt=f"Two small graphs, before and after a pivot. {effect}",
 )
+least = nr.reconstruct(example, "exact", lenders_pay).cost
+reached = np.isclose(lenders_pay.of(after), least)
+page.say(f"""
+    In [the figure](#pivot), one pivot takes the cost from {lenders_pay.of(before):.2f} to
+    {lenders_pay.of(after):.2f}.
+    {"That is the optimum" if reached else f"The optimum is {least:.2f}"}.
+""")
 
 # %% [markdown]
 # The method `forest` anneals with pivots and two related moves. It also starts well. It packs
@@ -135,8 +170,9 @@ page.figure(
 # need a **lower bound**: a cost that no network can beat. The **gap** is the distance from a
 # network's cost down to the bound, as a share of that cost.
 #
-# Our first bound rests on three tests that every network must pass. We try each on the market of
-# the pivot. The second and third are written for lenders, and hold for borrowers too.
+# Our first bound rests on three tests that every network must pass. We try each on our example,
+# with its lenders of 12, 6, 6 and 6 and its three borrowers of 10. The second and third tests are
+# written for lenders, and hold for borrowers too.
 #
 # **Test 1: enough links.** A network with $V$ nodes in $G$ connected pieces has
 #
@@ -157,14 +193,14 @@ page.figure(
 # A linear programme finds the lightest weights. Our example has no equal pair and no balanced
 # triple, so $G \le 7/4$. There is one piece, and it has at least six links.
 #
-# **Test 2: enough room.** Sort the borrowers so that $L_1 \ge L_2 \ge \dots$. A lender with $d_i$
-# links can place no more than the $d_i$ largest borrowers take:
+# **Test 2: enough capacity.** Sort the borrowers so that $L_1 \ge L_2 \ge \dots$. A lender with
+# $d_i$ links can place no more than the $d_i$ largest borrowers take:
 #
 # $$
 # A_i \le L_1 + \dots + L_{d_i}.
 # $$
 #
-# Lender A has 12, and no borrower takes more than 10. So A needs at least two links.
+# One lender has 12, and no borrower takes more than 10. So it needs at least two links.
 #
 # **Test 3: the single links must fit.** Let $S$ be the lenders with just one link. Each goes whole
 # into one borrower, like an item into a bin. For any size $t > 0$, items of $t$ or more fit only
@@ -187,14 +223,12 @@ page.figure(
 # no more than its last, so the links beyond the least degrees are cheapest all at the first bank:
 #
 # $$
-# \begin{aligned}
-# \sum_i C(d_i) \ge {} & C\Big(M - \sum_{i > 1} m_i\Big) \\
-#     & + \sum_{i > 1} C(m_i).
-# \end{aligned}
+# \sum_i C(d_i) \ge C\Big(M - \sum_{i > 1} m_i\Big) + \sum_{i > 1} C(m_i).
 # $$
 #
 # In the example $M = 6$ and the least degrees are 2, 1, 1 and 1. The bound is $C(3) + 3\,C(1)$,
-# which is what the pivot reached. We have proved that network optimal without trying any other.
+# which is the cost when the large lender tops up all three borrowers. We have proved that network
+# optimal without trying any other.
 #
 # ## A lower bound by hosting
 #
@@ -237,14 +271,15 @@ page.figure(
 #
 # - The lender of 6 can host a 4 and a 2, which fill it exactly. It collects three prizes and pays
 #   for two links, so $\pi = 3\lambda - 0.35 = 0.175$.
-# - A lender of 3 has room for one 2, and a borrower of 4 for one 3. Each needs a second link for
+# - A lender of 3 can hold one 2, and a borrower of 4 one 3. Each needs a second link for
 #   the rest, so $\pi = 2\lambda - 0.35 = 0$.
-# - A borrower of 2 has room for nobody, and would rather not host.
+# - A borrower of 2 can hold nobody, and would rather not host.
 #
 # The bound is $3.5 + 7\lambda - 0.175 = 4.55$. The code does the same for any prize.
 
 # %%
 lent, borrowed = {"A": 6, "B": 3, "C": 3}, {"K": 4, "L": 2, "M": 4, "N": 2}
+gamma = 0.7
 
 
 def best_profit(size: int, others: list, prize: float) -> float:
@@ -253,9 +288,8 @@ def best_profit(size: int, others: list, prize: float) -> float:
     for count in range(len(others) + 1):
         for guests in combinations(others, count):
             if sum(guests) <= size:
-                # A host has at least two links here, since no lender equals a borrower.
-                links = max(2, count + (sum(guests) < size))
-                further = sum(0.5 * 0.7**k for k in range(1, links))
+                links = count if sum(guests) == size else max(2, count + 1)
+                further = sum(0.5 * gamma**k for k in range(1, links))
                 profits.append((1 + count) * prize - further)
     return max(profits)
 
@@ -266,24 +300,25 @@ def hosting_bound(prize: float) -> float:
     return len(profits) * (0.5 + prize) - sum(profits)
 
 
-example = nr.Market(lent, borrowed)
-proven = nr.reconstruct(example, "exact", both_pay)
-packaged = nr.reconstruct(example, "forest", both_pay, seed, effort=0.1).lower_bound
+worked, shared = nr.Market(lent, borrowed, unequal="refuse"), nr.LinkCosts(0.5, gamma, gamma)
+proven = nr.reconstruct(worked, "exact", shared)
+packaged = nr.reconstruct(worked, "forest", shared, seed, effort=0.1).lower_bound
 print(f"Our bound {hosting_bound(0.175):.3f}, the package's {packaged:.3f}")
 print(f"The optimum {proven.cost:.3f}")
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 # When one side pays, the package's bound is the counting bound. Half of each is that for both.
-sides = (lenders_pay, nr.LinkCosts(0, 1, 0.7))
-counting = np.mean([nr.reconstruct(example, "forest", x, effort=0.1).lower_bound for x in sides])
+sides = (nr.LinkCosts(1, gamma, 1), nr.LinkCosts(0, 1, gamma))
+counting = np.mean([nr.reconstruct(worked, "forest", x, effort=0.1).lower_bound for x in sides])
 prizes = np.arange(61) / 200
 bounds = pd.Series([hosting_bound(prize) for prize in prizes], pd.Index(prizes, name="prize"))
-assert bounds.max() <= proven.cost + 1e-9
 
-drawn = nr.reconstruct(example, "nwcr", both_pay)  # An optimum whose links do not cross.
-assert np.isclose(drawn.cost, proven.cost)
+in_order = nr.reconstruct(worked, "nwcr", shared)  # Its links do not cross.
+drawn = in_order if np.isclose(in_order.cost, proven.cost) else proven
 degrees = drawn.network.out_degrees + drawn.network.in_degrees
-hosts = [name for name, degree in zip(example.names, degrees, strict=True) if degree > 1]
+loans = drawn.network.to_frame()
+only_each_other = degrees[drawn.network.lenders] + degrees[drawn.network.borrowers] == 2
+hosts = [*np.array(worked.names)[degrees > 1], *loans.borrower[only_each_other]]
 fig, (left, right) = panels(1, 2, height=3, width=5.4)
 draw_two_rows(left, drawn.network, ringed=hosts)
 right.plot(bounds, color=PALETTE[0])
@@ -300,24 +335,26 @@ page.figure(
     "hosting",
     fig,
     data=bounds.rename("bound").reset_index(),
-    caption="""The worked example. In (a) the hosts have an orange outline, and the other nodes are
-    their guests. Panel (b) shows the bound that each prize gives.""",
-    alt=f"""Left, seven banks of which {len(hosts)} are hosts. Right, a curve that rises with the
-    prize to a peak of {bounds.max():.2f} and then falls.""",
+    caption="""Hosting in a small market. In (a) the hosts have an orange outline, and the other
+    nodes are their guests. Panel (b) shows the bound that each prize gives.""",
+    alt=f"""Left, {len(worked)} banks of which {len(hosts)} are hosts. Right, a curve against the
+    prize, whose highest point is {bounds.max():.2f}.""",
 )
+too_generous = ""
+if counting < proven.cost - 1e-9:
+    too_generous = "It supposes degrees that no network of this market has."
 page.say(f"""
-    Every point of [the blue curve](#hosting) is a valid bound. A small prize tempts nobody to host,
-    and proves little. A large one makes many nodes count on the same guests. The peak, at
-    {bounds.idxmax():g}, is {bounds.max():.3f}, and the network in panel (a) costs
-    {proven.cost:.3f}. Counting alone gives {counting:.3f}. It supposes a network of five links in
-    which one lender has three, and there is no such network.
+    Every point of [the blue curve](#hosting) is a valid bound. Too small a prize tempts nobody to
+    host, and proves little. Too large a one makes many nodes count on the same guests. The highest
+    point, at {bounds.idxmax():g}, is {bounds.max():.3f}, and the network in panel (a) costs
+    {proven.cost:.3f}. Counting alone gives {counting:.3f}. {too_generous}
 """)
 
 # %% [markdown]
 # In a large market the package does two more things. It gives each node a prize of its own, raising
 # it where no host wants the node and lowering it where several do. And it cannot list every party
 # of guests, so for hosts with three links or more it charges a **rent** $\mu \ge 0$ for each unit
-# of room. If the guests' sizes $s_v$ add up to at most the host's, $s_u$, then
+# of capacity. If the guests' sizes $s_v$ add up to at most the host's, $s_u$, then
 #
 # $$
 # \sum_{\text{guests}} \lambda_v \le \mu s_u + \sum_{\text{guests}} (\lambda_v - \mu s_v).
@@ -330,115 +367,129 @@ page.say(f"""
 # ## Cost against time
 #
 # Four solvers now race: a plain version of the paper's search that prices every candidate from
-# scratch, `pnwcr`, `forest`, and the general mixed-integer solver HiGHS. They get an artificial
-# market of 25 banks and a benchmark market of 100.
+# scratch, `pnwcr`, `forest`, and the general mixed-integer solver HiGHS. They get a small market
+# and a larger one.
 
 # %%
-markets = {
-    25: artificial_market(25, seed=seed),
-    100: nr.read_market(data_path("markets/coarse100.csv")),
-}
+small = artificial_market(25, seed=seed)
+large = nr.read_market(data_path("markets/coarse100.csv"))
+markets = {"small": small, "large": large}
 settings = {"Lenders pay": lenders_pay, "Both pay": both_pay}
 full = profile == "paper"
 budgets = [10_000, 50_000, 200_000, 1_000_000] if full else [10_000, 30_000, 100_000]
 seeds, solver_seconds = ([seed, seed + 1, seed + 2], 5) if full else ([seed], 0.6)
 
 races, solver, found = {}, {}, {}
-for (banks, market), (name, costs) in product(markets.items(), settings.items()):
-    races[banks, name] = timing.race(market, costs, budgets, seeds)
-    solver[banks, name] = timing.solver_progress(market, costs, solver_seconds)
-    for method in ("pnwcr", "forest") if banks == 100 else ("forest",):
-        found[banks, name, method] = nr.reconstruct(
-            market, method, costs, seed, effort=1 if full else 0.1
-        )
+for (size, market), (name, costs) in product(markets.items(), settings.items()):
+    races[size, name] = timing.race(market, costs, budgets, seeds)
+    solver[size, name] = timing.solver_progress(market, costs, solver_seconds)
+    for method in ("pnwcr", "forest") if market is large else ("forest",):
+        effort = 1 if full else 0.1
+        found[size, name, method] = nr.reconstruct(market, method, costs, seed, effort=effort)
 
 # %% tags=["hide-input", "cpu-timed"] jupyter={"source_hidden": true}
 labels = {"plain": "plain", "pnwcr": "pnwcr", "forest": "forest", "milp": "HiGHS"}
-fig, axes = panels(2, 2, height=5.4, width=5.4, sharex=True, sharey="row")
+fig, axes = panels(2, len(settings), height=5.4, width=5.4, sharex=True, sharey="row")
 means = {
     key: runs.groupby(["method", "moves"], sort=False)[["seconds", "cost"]].mean()
     for key, runs in races.items()
 }
 plotted = []
-for ax, ((banks, name), runs) in zip(axes, races.items(), strict=True):
-    curves = means[banks, name].groupby("method", sort=False)
-    for method, rows in [*curves, ("milp", solver[banks, name])]:
+for ax, ((size, name), runs) in zip(axes, races.items(), strict=True):
+    banks, curves = len(markets[size]), means[size, name].groupby("method", sort=False)
+    for method, rows in [*curves, ("milp", solver[size, name])]:
         style = {"color": METHOD_COLOURS[method], "marker": METHOD_MARKERS[method]}
         steps = "steps-post" if method == "milp" else "default"
         ax.semilogx(rows.seconds, rows.cost, drawstyle=steps, label=labels[method], **style)
         single = runs[runs.method == method]
         ax.plot(single.seconds, single.cost, ".", color=style["color"], alpha=0.35)
         plotted.append(rows[["seconds", "cost"]].assign(banks=banks, setting=name, method=method))
-    if solver[banks, name].cost.isna().all():
-        corner = {"transform": ax.transAxes, "ha": "right", "va": "top"}
-        ax.text(0.98, 0.97, "HiGHS found\nno network", color=METHOD_COLOURS["milp"], **corner)
-    bound = found[banks, name, "forest"].lower_bound
+    if solver[size, name].cost.isna().all():
+        corner = {"transform": ax.transAxes, "va": "bottom"}
+        ax.text(0.03, 0.15, "HiGHS found\nno network", color=METHOD_COLOURS["milp"], **corner)
+    bound = found[size, name, "forest"].lower_bound
     ax.axhline(bound, color=METHOD_COLOURS["bound"], ls="--", lw=1, label="lower bound")
-    ax.set(xlabel="Processor seconds" * (banks == 100), ylabel="Cost" * (name == "Lenders pay"))
+    ax.set(xlabel="Processor seconds", ylabel="Cost")
+    ax.label_outer()
     ax.minorticks_off()
     name_panel(ax, f"{name}, {banks} banks")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-averaged = f"the mean of {len(seeds)} runs, which are the faint dots" if full else "one run"
-ends = means[100, "Lenders pay"].groupby("method").last()
+first = next(iter(settings))
+ends = means["large", first].groupby("method").last()
+averaged = "one run"
+if len(seeds) > 1:
+    averaged = f"the mean of {len(seeds)} runs, which are the faint dots"
+gammas = sorted({x.gamma_a if x.alpha > 0 else x.gamma_l for x in settings.values()})
 page.figure(
     "race",
     fig,
     data=pd.concat(plotted, ignore_index=True),
-    caption=rf"""Cost against time on one core, with $\gamma = 0.7$ on the paying sides. For the
-    three searches, each marker is a separate budget of moves and shows {averaged}. HiGHS was told
-    to stop after {solver_seconds} seconds.""",
-    alt=f"Curves of cost against time. In panel (c), {ends.cost.idxmin()} ends nearest the bound.",
+    caption=rf"""Cost against time on one core, with $\gamma$ at {" or ".join(map(str, gammas))}.
+    For the three searches, each marker is a separate budget of moves and shows {averaged}. HiGHS
+    was told to stop after {solver_seconds} seconds.""",
+    alt=f"Curves of cost against time. At the bottom left, {ends.cost.idxmin()} ends lowest.",
     timings=True,
 )
 
-quickest = means[100, "Lenders pay"].loc["forest"].iloc[0]
+quickest = means["large", first].loc["forest"].iloc[0]
 solver_small, solver_large = (
     "no network" if pd.isna(cost) else f"a cost of {cost:.1f}"
-    for cost in (solver[banks, "Lenders pay"].cost.min() for banks in markets)
+    for cost in (solver[size, first].cost.min() for size in markets)
 )
 page.say(f"""
-    Read [the race](#race) from the bottom left: lower is cheaper, and further left is sooner. In
-    panel (c), the shortest `forest` run reaches {quickest.cost:.1f} in
+    In each panel of [the race](#race), lower is cheaper and further left is sooner. Take the first
+    column. With {len(large)} banks, the shortest `forest` run reaches {quickest.cost:.1f} in
     {1000 * quickest.seconds:.0f} milliseconds. The longest plain run takes
     {ends.seconds["plain"]:.2f} seconds to reach {ends.cost["plain"]:.1f}. `pnwcr` is a faster form
     of the plain search, and ends at {ends.cost["pnwcr"]:.1f}.
 
-    In panel (a) the general solver produces {solver_small}, where the longest `forest` run reaches
-    {means[25, "Lenders pay"].cost["forest"].iloc[-1]:.1f}. In panel (c) it produces {solver_large}.
+    With {len(small)} banks the general solver produces {solver_small}, where the longest `forest`
+    run reaches {means["small", first].cost["forest"].iloc[-1]:.1f}. With {len(large)} it produces
+    {solver_large}.
 """)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 gaps = pd.DataFrame(
     [
         (name, method, x.gap, x.cost, x.lower_bound)
-        for (banks, name, method), x in found.items()
-        if banks == 100
+        for (size, name, method), x in found.items()
+        if size == "large"
     ],
     columns=["Setting", "Method", "Gap", "Cost", "Bound"],
 )
 page.table(
     "gaps",
     gaps,
-    caption="""What each search returns for the market of 100 banks, with its lower bound. The
-    prizes are tuned towards the cost found, so the two bounds can differ a little.""",
+    caption=f"""What each search returns for the market of {len(large)} banks, with its lower bound.
+    The prizes are tuned towards the cost found, so the two bounds can differ a little.""",
     formats={"Cost": ".2f", "Bound": ".2f", "Gap": ".1%"},
 )
 by_method = gaps.pivot(index="Setting", columns="Method")
-excess = by_method.Cost.pnwcr / by_method.Cost.forest - 1
+excess = (by_method.Cost.pnwcr / by_method.Cost.forest - 1)[list(settings)]
+differences = [
+    f"{abs(x):.1%} {'more' if x >= 0 else 'less'} under *{name}*" for name, x in excess.items()
+]
 page.say(f"""
     [The table](#gaps) adds the bound. On the larger market, the `forest` networks are provably
-    within {by_method.Gap.forest.max():.1%} of the optimum, whatever that is. Those of `pnwcr` cost
-    {excess["Lenders pay"]:.1%} more than they do when lenders pay, and {excess["Both pay"]:.1%}
-    more when both pay. That part of its gap is certainly real, and no weakness of the bound.
+    within {by_method.Gap.forest.max():.1%} of the optimum, whatever that is. Beside them, those of
+    `pnwcr` cost {" and ".join(differences)}. A difference between two searches is certainly real,
+    and no weakness of the bound.
 """)
 
 # %% [markdown]
+# That is one market. How far the paper's search falls short depends on how unequal the banks are,
+# and [the robustness chapter](robustness.py) measures it for realistic sizes.
+#
 # ## Larger markets
+#
+# We draw one artificial market of each size, and give it to both searches.
 
-# %% tags=["hide-input", "cpu-timed"] jupyter={"source_hidden": true}
+# %%
 sizes = [25, 100, 400, 1600] if full else [25, 100, 400]
 grown = timing.growth(sizes, lenders_pay, 1 if full else 0.05, seed)
 grown["gap"] = 100 * (1 - grown.lower_bound / grown.cost)
+
+# %% tags=["hide-input", "cpu-timed"] jupyter={"source_hidden": true}
 fig, (left, right) = panels(1, 2, height=2.7, width=5.4)
 for method, rows in grown.groupby("method", sort=False):
     style = {"color": METHOD_COLOURS[method], "marker": METHOD_MARKERS[method], "label": method}
@@ -450,15 +501,14 @@ for ax, label, title in ((left, "Processor seconds", "Time"), (right, "Gap (%)",
     ax.minorticks_off()
     name_panel(ax, title)
 left.legend()
-largest = grown[grown.banks == sizes[-1]].set_index("method").gap
-outcome = f"""At {sizes[-1]:,} banks the gap is {largest["forest"]:.1f}% for forest and
+largest = grown[grown.banks == max(sizes)].set_index("method").gap
+outcome = f"""At {max(sizes):,} banks the gap is {largest["forest"]:.1f}% for forest and
     {largest["pnwcr"]:.1f}% for pnwcr."""
 page.figure(
     "growth",
     fig,
     data=grown,
-    caption=r"""One artificial market of each size, at $\alpha = 1$ and $\gamma_A = 0.7$, on one
-    core. Times include the bound.""",
+    caption="One artificial market of each size, on one core. Times include the bound.",
     alt=f"Time and gap against the number of banks, for both searches. {outcome}",
     timings=["seconds"],
 )
@@ -473,6 +523,13 @@ page.say(rf"""
 # Networks of the same cost may differ in their number of links, in the size of their hubs and in
 # who deals with whom, and `forest` has habits of its own in choosing among them.
 # [The next chapter](survival.py) takes up both points.
+#
+# ## Further reading
+#
+# The game of prizes is a *Lagrangian relaxation*, a general way of getting bounds that
+# [Fisher (1981)](../book/references.bib#fisher1981) surveys. A pivot is the step of the simplex
+# method for transportation problems, which any textbook of operations research covers.
+# [The benchmarks](../book/reference/benchmarks.md) measure both searches on more markets.
 #
 # ## Exercises
 

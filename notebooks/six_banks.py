@@ -16,21 +16,27 @@
 # **What you will learn**
 #
 # - how three rules fill in the links: spread evenly, use few links, or use cheap links;
-# - why a network with more links can cost less, and why it then has a hub;
+# - why a network with more links can cost less, and how that can make a hub;
 # - whose costs the model minimises, and why the minimum is hard to find.
 
 # %% tags=["parameters"]
 profile = "quick"  # this chapter is the same in both profiles
 seed = 0
+gamma = 0.7  # each further link costs a bank this share of its last
+alpha = 1.0  # the lenders' share of the cost
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import warnings
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import netrecon as nr
-from netrecon.chapter import PALETTE, Page, examples, name_panel, panels
+from netrecon.chapter import Page, examples, name_panel, panels
 
 page = Page("six_banks", profile)
+warnings.simplefilter("ignore", nr.Notice)  # The text reports the market's notices itself.
 
 # %% [markdown]
 # ## Totals without links
@@ -39,9 +45,9 @@ page = Page("six_banks", profile)
 # **assets**, and has borrowed $L_i$ from them, its interbank **liabilities**. We call the totals of
 # all $N$ banks a **market**.
 #
-# [The first table](#market) is the example of
-# [Maringer, Craig and Paterlini (2022)](../book/references.bib#maringer2022). Six banks only lend,
-# and six others only borrow.
+# [Maringer, Craig and Paterlini (2022)](../book/references.bib#maringer2022) use an example in
+# which six banks only lend, and six others only borrow. You can put any small market in its place,
+# and the results below will follow.
 
 # %%
 market = nr.Market(
@@ -50,49 +56,58 @@ market = nr.Market(
 )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-assert market.to_frame().equals(examples.six_banks().to_frame())
-lent, borrowed = market.assets[:6], market.liabilities[6:]
-totals = pd.DataFrame(
-    {
-        "Lender": market.names[:6],
-        "Assets": lent,
-        "Borrower": market.names[6:],
-        "Liabilities": borrowed,
-    }
-)
-page.table("market", totals, caption="Six lenders and six borrowers.", formats=".0f")
+lending, borrowing = np.flatnonzero(market.assets), np.flatnonzero(market.liabilities)
+is_the_example = market.to_frame().equals(examples.six_banks().to_frame())
+page.say(f"""
+    This is {"the paper's market" if is_the_example else "not the paper's market"}. It has
+    {len(lending)} lenders and {len(borrowing)} borrowers, and each side adds up to
+    {market.total:g}. {" ".join(market.notices)}
+""")
 
 # %% [markdown]
 # A network is a table $Z = [z_{ij}]$ of the amounts that each lender $i$ lends to each borrower
 # $j$. A cell above zero is a link. The network fits the market if
 #
+# <a id="totals"></a>
 # $$
-# \sum_j z_{ij} = A_i, \qquad \sum_i z_{ij} = L_j,
+# \sum_j z_{ij} = A_i, \qquad \sum_i z_{ij} = L_j, \tag{paper: 1}
 # $$
 #
 # with $z_{ij} \ge 0$ and $z_{ii} = 0$: no bank lends to itself. Such a network exists exactly when
 # the two sides have the same total and no bank has $A_i + L_i$ above that total.
 #
-# The trouble is that there are usually very many. Our example has 36 unknown cells and only 12
-# equations, one of which follows from the others. To pick one network we must assume something
-# about how banks behave, and every method in this book is such an assumption.
+# The trouble is that there are usually very many. The paper's example has 36 unknown cells and
+# only 12 equations, one of which follows from the others. To pick one network we must assume
+# something about how banks behave, and every method in this book is such an assumption.
 #
 # ## Two classic answers
 #
 # **Maximum entropy** ([Upper and Worms, 2004](../book/references.bib#upper2004)) is the rule that
-# spreads evenly. Here each lender divides its assets among all borrowers in proportion to their
-# size, so $z_{ij} = A_i L_j / \sum_k A_k$. Every possible link is used, whereas real interbank
-# markets use only a small share of them. That share is a network's **density**.
+# spreads evenly. If no bank is on both sides, each lender divides its assets among all borrowers in
+# proportion to their size, so $z_{ij} = A_i L_j / \sum_k A_k$. Every possible link is used, whereas
+# real interbank markets use only a small share of them. That share is a network's **density**.
 #
 # **Minimum density** ([Anand et al., 2015](../book/references.bib#anand2015)) assumes the
 # opposite. A link takes credit checks and monitoring, whatever its size, so banks keep as few as
-# they can. In this market we get such a network by working down both lists and always lending as
-# much as possible. That is [the corner rule](corner_rule.py), `nwcr`. With the banks in another
-# order it may need more links.
+# they can. They minimise
+#
+# <a id="fewest"></a>
+# $$
+# F(Z) = \text{the number of cells with } z_{ij} > 0. \tag{paper: 2 to 4}
+# $$
+#
+# A quick way to get few links is to work down both lists, and always lend as much as possible. That
+# is [the corner rule](corner_rule.py), `nwcr`. It may miss the fewest, so we also let the paper's
+# search, `pnwcr`, try other orders.
 
 # %%
 spread = nr.reconstruct(market, method="maxent").network
-fewest = nr.reconstruct(market, method="nwcr").network
+
+same_price = nr.LinkCosts(gamma_a=1, gamma_l=1)  # every link costs 1
+in_order = nr.reconstruct(market, method="nwcr").network
+searched = nr.reconstruct(market, method="pnwcr", costs=same_price, seed=seed).network
+fewest = searched if searched.links < in_order.links else in_order
+
 print(f"Maximum entropy has {spread.links} links, and minimum density {fewest.links}.")
 
 # %% [markdown]
@@ -102,8 +117,9 @@ print(f"Maximum entropy has {spread.links} links, and minimum density {fewest.li
 # handle another, so each further link costs it only $\gamma$ times as much as the one before.
 # The number of links that a bank has is its **degree**, $d$. It pays
 #
+# <a id="bank_cost"></a>
 # $$
-# C(d, \gamma) = 1 + \gamma + \dots + \gamma^{d-1},
+# C(d, \gamma) = 1 + \gamma + \dots + \gamma^{d-1}, \tag{paper: 5}
 # $$
 #
 # and nothing if $d = 0$. [The figure](#link_costs) shows how quickly the discount builds up. At
@@ -117,27 +133,27 @@ def bank_cost(degree: int, gamma: float) -> float:
     return sum(gamma**k for k in range(degree))
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+degrees = pd.RangeIndex(9, name="Degree")
 curves = pd.DataFrame(
-    {f"γ = {gamma}": [bank_cost(d, gamma) for d in range(9)] for gamma in (1, 0.9, 0.7, 0.5)}
-).rename_axis("Links")
-
+    {f"γ = {x:g}": [bank_cost(d, x) for d in degrees] for x in sorted({1, 0.9, 0.5, gamma})},
+    index=degrees,
+)
 fig, (left, right) = panels(1, 2, height=2.7, width=5.4)
-for (label, curve), colour, marker in zip(curves.items(), PALETTE, "os^D", strict=False):
-    left.plot(curve.diff(), color=colour, marker=marker)
-    right.plot(curve, color=colour, marker=marker, label=label)
-left.set(xlabel="Link number", ylabel="Cost of that link", ylim=(0, 1.05))
-right.set(xlabel="Degree $d$", ylabel=r"$C(d, \gamma)$")
-right.legend()
+curves.diff().plot(ax=left, marker="o", legend=False, xlabel="Link number", ylabel="Cost")
+curves.plot(ax=right, marker="o", xlabel="Degree $d$", ylabel=r"$C(d, \gamma)$")
 name_panel(left, "One more link")
 name_panel(right, "All of a bank's links")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+totals = [f"{total:.2f} at {label}" for label, total in curves.iloc[-1].items()]
 page.figure(
     "link_costs",
     fig,
     data=curves,
     caption=r"What a bank pays for its links. At $\gamma = 1$ there is no discount.",
-    alt="Left, the cost of each further link falls, and falls faster for a lower gamma. "
-    "Right, a bank's total cost is a straight line for gamma 1 and flattens for lower values.",
+    alt=f"""Left, the cost of each further link. Right, a bank's total cost, which for
+    {degrees[-1]} links is {", ".join(totals)}.""",
 )
 
 # %% [markdown]
@@ -145,114 +161,152 @@ page.figure(
 # side has its own discount. With $d_i^A$ the number of banks that $i$ lends to, and $d_j^L$ the
 # number that $j$ borrows from, a network costs
 #
+# <a id="cost"></a>
 # $$
-# \begin{aligned}
-# F(Z) = \alpha & \sum_i C(d_i^A, \gamma_A) \\
-#     {} + (1 - \alpha) & \sum_j C(d_j^L, \gamma_L).
-# \end{aligned}
+# F(Z) = \alpha \sum_i C(d_i^A, \gamma_A) + (1 - \alpha) \sum_j C(d_j^L, \gamma_L). \tag{paper: 6}
 # $$
 #
 # We call $(\alpha, \gamma_A, \gamma_L)$ a **setting**. The model predicts a network that fits
 # the market at the lowest $F$. Amounts do not enter the cost: they only decide which sets of
 # links are possible. With $\gamma_A = \gamma_L = 1$, $F$ counts the links and we are back at
-# minimum density.
+# [minimum density](#fewest).
 #
-# Let the lenders pay everything, at $\gamma_A = 0.7$, and run the paper's search, `pnwcr`.
+# We run the paper's search at the setting that this chapter's parameters give, and work out each
+# bank's bill ourselves.
 
 # %%
-lenders_pay = nr.LinkCosts(alpha=1, gamma_a=0.7)
-cheapest = nr.reconstruct(market, method="pnwcr", costs=lenders_pay, seed=seed).network
+costs = nr.LinkCosts(alpha=alpha, gamma_a=gamma, gamma_l=gamma)
+cheapest = nr.reconstruct(market, method="pnwcr", costs=costs, seed=seed).network
 
-by_hand = sum(bank_cost(degree, 0.7) for degree in cheapest.out_degrees)
-print(f"It costs {lenders_pay.of(cheapest):.5f}, or by our own function {by_hand:.5f}.")
+
+def bills(network: nr.Network) -> pd.Series:
+    """Return what each bank pays, as a lender and as a borrower together."""
+    as_lender = np.array([bank_cost(d, costs.gamma_a) for d in network.out_degrees])
+    as_borrower = np.array([bank_cost(d, costs.gamma_l) for d in network.in_degrees])
+    return pd.Series(costs.alpha * as_lender + (1 - costs.alpha) * as_borrower, network.names)
+
+
+print(costs)
+print(f"The network costs {costs.of(cheapest):.5f}, and our bills {bills(cheapest).sum():.5f}.")
 
 # %% [markdown]
 # ## Three networks for one market
 #
-# [The next figure](#networks) and [its table](#summary) recompute the paper's Table 1. In each
-# panel the rows add up to the same assets and the columns to the same liabilities.
+# In each table of [the figure](#networks), the rows add up to the same assets and the columns to
+# the same liabilities.
+
+# %%
+networks = {"Maximum entropy": spread, "Minimum density": fewest, "Decreasing costs": cheapest}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-networks = {"Maximum entropy": spread, "Minimum density": fewest, "Decreasing costs": cheapest}
+side = "lender" if costs.alpha >= 0.5 else "borrower"  # The side that pays more.
+
+
+def degrees_of(network: nr.Network) -> np.ndarray:
+    return network.out_degrees if side == "lender" else network.in_degrees
+
+
+busiest = degrees_of(cheapest).argmax()
+bank, bank_links = market.names[busiest], degrees_of(cheapest)[busiest]
+names = np.array(market.names)
 fig, axes = panels(2, 2, height=5.6, width=5.4)
-for ax, (title, network) in zip(axes, networks.items(), strict=False):
-    block = network.to_numpy()[:6, 6:]
+for ax, (title, network) in zip(axes[:3], networks.items(), strict=False):
+    block = network.to_numpy()[np.ix_(lending, borrowing)]
     ax.imshow(block > 0, cmap="Blues", vmin=0, vmax=3.5)
     for i, j in zip(*block.nonzero(), strict=True):
-        text = f"{block[i, j]:.1f}" if network is spread else f"{block[i, j]:.0f}"
-        ax.text(j, i, text, ha="center", va="center")
-    ax.set_xticks(range(6), market.names[6:])
-    ax.set_yticks(range(6), market.names[:6])
+        text = f"{block[i, j]:.1f}" if network is spread else f"{block[i, j]:g}"
+        ax.text(j, i, text, ha="center", va="center", size=min(9.5, 57 / max(block.shape)))
+    ax.set_xticks(range(len(borrowing)), names[borrowing])
+    ax.set_yticks(range(len(lending)), names[lending])
     ax.set(xlabel="Borrower", ylabel="Lender")
     ax.spines[:].set_visible(True)
     ax.grid(False)
     name_panel(ax, title)
-cheapest.plot(axes[3], core=cheapest.out_degrees == cheapest.out_degrees.max())
-name_panel(axes[3], "The same as a graph")
+cheapest.plot(axes[3], core=names == bank)
+name_panel(axes[3], "The last as a graph")
+as_in_paper = is_the_example and (costs.alpha, costs.gamma_a) == (1, 0.7)
+origin = "as in the paper's Table 1" if as_in_paper else "laid out like the paper's Table 1"
 page.figure(
     "networks",
     fig,
     data=pd.concat([net.to_frame().assign(network=name) for name, net in networks.items()]),
-    caption="""Three networks with the same totals. A shaded cell is a link, and shows its amount.
-    Panel (d) draws the network of panel (c), with its busiest lender in orange.""",
-    alt=f"""Three six-by-six tables and a graph. The first table is full. The second has links along
-    the diagonal. In the third and in the graph, one lender has
-    {cheapest.out_degrees.max()} links.""",
+    caption=f"""Three networks with the same totals, {origin}. A shaded cell is a link, and shows
+    its amount. In the graph, bank {bank} is orange. No other {side} has more links.""",
+    alt=f"""Three tables of lenders by borrowers, with {spread.links}, {fewest.links} and
+    {cheapest.links} links, and a graph of the last. There, {side} {bank} has a degree of
+    {bank_links}.""",
 )
 
 # %% [markdown]
 # To measure how unevenly the links are shared among the $n$ lenders, we use the Herfindahl index
 # $H$ of their degrees. Its normalised form $H^*$ is the **concentration**:
 #
+# <a id="concentration"></a>
 # $$
 # H = \sum_i \left( \frac{d_i^A}{\sum_k d_k^A} \right)^2, \quad H^* = \frac{H - 1/n}{1 - 1/n}.
 # $$
 #
-# $H^*$ is 0 when all lenders have the same degree, and grows as one of them takes over.
+# $H^*$ is 0 when all lenders have the same degree, and grows as one of them takes over. That of the
+# borrowers is defined in the same way.
+
+
+# %%
+def summarise(network: nr.Network, costs: nr.LinkCosts) -> dict:
+    statistics = nr.describe(network)
+    return {
+        "Links": network.links,
+        "Cost": costs.of(network),
+        "H* of lenders": statistics["lender_concentration"],
+        "H* of borrowers": statistics["borrower_concentration"],
+    }
+
+
+summary = pd.DataFrame([summarise(x, costs) for x in networks.values()], index=list(networks))
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-summary = pd.DataFrame(
-    {
-        "Network": name,
-        "Links": network.links,
-        "Cost": lenders_pay.of(network),
-        "H": ((network.out_degrees / network.links) ** 2).sum(),
-        "H*": nr.describe(network)["lender_concentration"],
-    }
-    for name, network in networks.items()
-)
 page.table(
     "summary",
-    summary,
-    caption=r"""The three networks when lenders pay, at $\gamma_A = 0.7$. With no discount, the
-    cost would be the number of links.""",
-    formats={"Cost": ".2f", "H": ".3f", "H*": ".2f"},
+    summary.rename_axis("Network"),
+    caption=rf"""The three networks, priced at $\alpha = {costs.alpha:g}$,
+    $\gamma_A = {costs.gamma_a:g}$ and $\gamma_L = {costs.gamma_l:g}$. With no discount, the cost
+    would be the number of links.""",
+    formats=".2f",
 )
 
-optimum = nr.reconstruct(market, "exact", lenders_pay)
-hub, hub_links = market.names[cheapest.out_degrees.argmax()], cheapest.out_degrees.max()
-doubles = [market.names[i] for i in np.flatnonzero(fewest.out_degrees == 2)]
-verdict = (
-    "The method `exact`, which is practical only for small markets, proves that none is cheaper."
-    if optimum.optimal and np.isclose(optimum.cost, by_hand)
-    else f"The method `exact` finds one that costs {optimum.cost:.2f}."
-)
-page.say(f"""
-    The network of panel (c) has {cheapest.links} links against the {fewest.links} of minimum
-    density, yet it costs {by_hand:.2f} against {lenders_pay.of(fewest):.2f}. {verdict}
+MOST_TO_PROVE = 14  # With more lenders and borrowers than this, a proof takes too long.
+HUB_LINKS = 4  # In so small a market, we call a bank a hub from this many links.
+method = "exact" if len(lending) + len(borrowing) <= MOST_TO_PROVE else "forest"
+best, cost = nr.reconstruct(market, method, costs, seed), costs.of(cheapest)
+saving = costs.of(fewest) - cost
+if best.cost < cost - 1e-9:
+    verdict = f"The search stops short, though: the method `{method}` saves {cost - best.cost:.2g}."
+elif best.optimal:
+    verdict = f"The method `{method}` proves that no network is cheaper."
+else:
+    verdict = "We have no proof that it is the cheapest of all."
 
-    Every lender needs a first link, so only the further ones matter. Under minimum density,
-    {len(doubles)} lenders each pay 0.7 for a second link. In panel (c), bank {hub} takes
-    {hub_links - 1} further links and pays only {bank_cost(hub_links, 0.7) - 1:.2f} for them all.
-    So {hub} becomes a hub: it makes up what each borrower still lacks when the other lenders have
-    placed their money. Concentration goes from {summary["H*"][1]:.2f} to {summary["H*"][2]:.2f}.
+before = degrees_of(fewest)[busiest]
+if saving < 1e-9:
+    page.say(f"""
+        At this setting the search finds nothing cheaper than the minimum-density network, which
+        costs {costs.of(fewest):.2f}. {verdict} If panels (b) and (c) differ, the discount is not
+        the reason.
+    """)
+else:
+    contrast = "yet" if cheapest.links > fewest.links else "and"
+    hub = ""
+    if bank_links >= HUB_LINKS and bank_links > before:
+        hub = f"So {bank} becomes a hub: it makes up what the other {side}s leave."
+    page.say(f"""
+        In [the table](#summary), the network with decreasing costs has {cheapest.links} links
+        against the {fewest.links} of minimum density, {contrast} it is cheaper by {saving:.2g}.
+        {verdict}
 
-    > **Two slips in the paper's text.** It names B, C and F as the lenders with two links under
-    > minimum density, but the corner rule in the order given yields {", ".join(doubles)}. It also
-    > says that under maximum entropy the discount lowers each lender's cost from 36 to 2.94. One
-    > lender's cost falls from 6 to {bank_cost(6, 0.7):.2f}; it is the whole network's that falls
-    > from 36, to {lenders_pay.of(spread):.2f}. Neither slip affects the argument.
-""")
+        Every bank needs a first link, so only the further ones matter, and they are cheapest at a
+        bank that has several already. The number of {side}s with more than one link goes from
+        {(degrees_of(fewest) > 1).sum()} in panel (b) to {(degrees_of(cheapest) > 1).sum()} in
+        panel (c), and the degree of bank {bank} from {before} to {bank_links}. {hub}
+    """)
 
 # %% [markdown]
 # ## Whose choice is this?
@@ -260,19 +314,79 @@ page.say(f"""
 # $F$ adds up the costs of all banks. To minimise it is to act as a **social planner**: someone who
 # could dictate every link, and who cares only about the total. The paper stresses this. Its
 # networks are not an equilibrium among banks that each look after themselves.
+#
+# To see the difference, ask how each bank's own bill changes when the planner replaces the
+# minimum-density network by the one with decreasing costs.
+
+# %%
+change = (bills(cheapest) - bills(fewest)).round(9)
+print(change.round(2).to_frame("Change").T.to_string())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-bills = {
-    name: pd.Series([bank_cost(d, 0.7) for d in network.out_degrees], market.names)
-    for name, network in (("few", fewest), ("hub", cheapest))
+loser = change.idxmax()
+if saving < 1e-9:
+    page.say("Here the planner has nothing to gain, so there is no reason to move any link.")
+elif change[loser] > 0:
+    page.say(f"""
+        The market gains {saving:.2g}, but the bill of bank {loser} rises by {change[loser]:.2f}. It
+        would not volunteer unless the others paid it.
+    """)
+else:
+    page.say(f"The market gains {saving:.2g}, and here no bank pays more. That need not be so.")
+
+# %% [markdown]
+# The model is silent on payments between banks. It says which networks are efficient, and leaves
+# open whether banks would get there.
+#
+# ## The paper's Table 1
+#
+# Whatever you have changed above, this section keeps to the paper's own example: its market, with
+# lenders paying at $\gamma_A = 0.7$. We recompute the three networks of its Table 1, and set our
+# numbers beside those in its section 4.1.
+
+# %%
+example, lenders_pay = examples.six_banks(), nr.LinkCosts(alpha=1, gamma_a=0.7)
+methods = {"Maximum entropy": "maxent", "Minimum density": "nwcr", "Decreasing costs": "pnwcr"}
+rebuilt = {
+    name: nr.reconstruct(example, method, lenders_pay, seed).network
+    for name, method in methods.items()
 }
-change = bills["hub"] - bills["few"]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# The links, the cost and the lenders' H*, from the paper's text. It gives the last cost as six
+# first links and 1.94 for the further ones.
+PUBLISHED = {
+    "Maximum entropy": (36, 17.65, 0.0),
+    "Minimum density": (9, 8.1, 0.02),
+    "Decreasing costs": (11, 7.94, 0.21),
+}
+rows, agreeing = [], 0
+for name, network in rebuilt.items():
+    ours = (network.links, lenders_pay.of(network), nr.describe(network)["lender_concentration"])
+    row = {"Network": name}
+    for label, our, their in zip(("Links", "Cost", "H*"), ours, PUBLISHED[name], strict=True):
+        row |= {label: our, f"{label}, paper": their}
+        agreeing += round(our, 2) == their
+    rows.append(row)
+page.table(
+    "table_1",
+    pd.DataFrame(rows),
+    caption=r"""The paper's Table 1, recomputed. Lenders pay, at $\gamma_A = 0.7$, and $H^*$ is
+    their concentration.""",
+    formats=".2f",
+)
+page.glue(agreeing=agreeing, compared=3 * len(rows))
+doubles = np.array(example.names)[rebuilt["Minimum density"].out_degrees == 2]
+one_lender = lenders_pay.of(rebuilt["Maximum entropy"]) / 6
 page.say(f"""
-    The example shows the difference. In moving from panel (b) to panel (c), bank {hub}'s own bill
-    goes from {bills["few"][hub]:.2f} to {bills["hub"][hub]:.2f}, while the other lenders together
-    save {-change.drop(hub).sum():.2f}. The market gains {-change.sum():.2f}, but {hub} would not
-    volunteer unless the others paid it. The model is silent on such payments. It says which
-    networks are efficient, and leaves open whether banks would get there.
+    In [the table](#table_1), {agreeing} of our {3 * len(rows)} numbers agree with the paper's to
+    two decimals.
+
+    > **Two slips in the paper's text.** It names B, C and F as the lenders with two links under
+    > minimum density, but the corner rule in the order given yields {", ".join(doubles)}. It also
+    > says that under maximum entropy the discount lowers each lender's cost from 36 to 2.94. One
+    > lender's cost falls from 6 to {one_lender:.2f}; it is the whole network's that falls from 36.
+    > Neither slip affects the argument.
 """)
 
 # %% [markdown]
@@ -296,12 +410,20 @@ page.say(f"""
 # So for markets of a realistic size we search, and accept that we may stop short of the best.
 # [The next chapter](corner_rule.py) builds the paper's search.
 #
+# ## Further reading
+#
+# The paper states the model in its section 2, and the link to logistics in section 3.1.
+# [Upper and Worms (2004)](../book/references.bib#upper2004) apply maximum entropy to German banks.
+# [Anand et al. (2015)](../book/references.bib#anand2015) introduce minimum density.
+#
 # ## Exercises
+#
+# The first three are about the paper's example.
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: No fewer than nine.** Show that no network for this market has fewer than nine links.
-# Hint: a connected group of $m$ banks needs at least $m - 1$ links, and must lend as much as it
-# borrows.
+# **Exercise: No fewer than nine.** Show that no network for the paper's market has fewer than nine
+# links. Hint: a connected group of $m$ banks needs at least $m - 1$ links, and must lend as much as
+# it borrows.
 
 # %% [markdown] tags=["solution"]
 # **Solution.** Twelve banks in $g$ separate groups need at least $12 - g$ links. No lender's total
@@ -310,6 +432,7 @@ page.say(f"""
 # not match two borrowers, and with a second lender it exceeds even K.
 
 # %% tags=["solution"]
+lent, borrowed = example.assets[:6], example.liabilities[6:]
 print("Equal totals:", set(lent) & set(borrowed) or "none")
 print("A matches two borrowers:", any(lent[0] - x in borrowed[borrowed != x] for x in borrowed))
 print("A and another lender match a borrower:", any(lent[0] + x in borrowed for x in lent[1:]))
@@ -335,14 +458,14 @@ print(f"They cost the same at γ = {break_even:.4f}.")
 # $\gamma_L = 0.7$. Then run the search.
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Now the discount goes to borrowers with many lenders, and the largest borrower has
-# most room for them. The cost is not the lenders' cost, because the same total is divided
+# **Solution.** Now the discount goes to borrowers with many lenders, and the largest borrower can
+# take the most of them. The cost is not the lenders' cost, because the same total is divided
 # differently among the borrowers.
 
 # %% tags=["solution"]
-mirror = nr.reconstruct(market, "pnwcr", nr.LinkCosts(alpha=0, gamma_l=0.7), seed)
-degrees = pd.Series(mirror.network.in_degrees, index=market.names)
-print(f"Bank {degrees.idxmax()} has {degrees.max()} lenders, and the cost is {mirror.cost:.4f}.")
+mirror = nr.reconstruct(example, "pnwcr", nr.LinkCosts(alpha=0, gamma_l=0.7), seed)
+lenders = pd.Series(mirror.network.in_degrees, index=example.names)
+print(f"Bank {lenders.idxmax()} has {lenders.max()} lenders, and the cost is {mirror.cost:.4f}.")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: A partition in disguise.** Can 31, 27, 22, 17, 12, 9 and 4 be split into two sets with

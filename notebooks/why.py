@@ -20,12 +20,13 @@
 #
 # - how a failure spreads through a real network of debts;
 # - why each bank's totals are not enough to say how far it spreads;
-# - how the cost of dealing with a partner suggests a network, and why that network has hubs.
+# - how the cost of dealing with a partner suggests a network, and why it can have hubs.
 
 # %% tags=["parameters"]
 profile = "quick"  # this chapter is the same in both profiles
 seed = 0
 capital_ratio = 0.25  # the share of its foreign claims that a banking system can afford to lose
+gamma = 0.7  # each further link costs a lender this share of its last
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from collections.abc import Iterable
@@ -62,9 +63,12 @@ def listed(codes: Iterable[str]) -> str:
 # [The figure](#claims) draws these claims as a **network**. Each disc is a country, and each arrow
 # is a **link** from a lender to a borrower.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 world = examples.bis_network()
-claims = world.to_frame().sort_values("amount", ascending=False)
+claims = world.to_frame().sort_values("amount", ascending=False, ignore_index=True)
+claims.head()  # in millions of US dollars
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 large = claims.head(40)
 place = pd.Index(world.names).get_indexer
 drawn = nr.Network(world.names, place(large.lender), place(large.borrower), large.amount)
@@ -100,32 +104,36 @@ page.say(f"""
 # A bank can absorb losses up to its **capital**, which is what it owns less what it owes. Beyond
 # that it **defaults**: it cannot repay its own lenders. They take losses in turn, and some of them
 # may default in the next round. This chain is a **default cascade**.
+#
+# The BIS data say nothing of capital, so we make two assumptions. Each country's banks can afford
+# to lose a fixed share of their claims on the others, and a country that defaults repays nothing.
+# This is a thought experiment, and no forecast for any country.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 capital = capital_ratio * world.assets
-names, owed = np.array(world.names), world.to_numpy()
+names = np.array(world.names)
+owed = world.to_numpy()  # owed[i, j] is what country j owes to the banks of country i
 
 
-def rounds(start: str) -> np.ndarray:
+def cascade(first: str) -> np.ndarray:
     """Return the round in which each country defaults, or infinity if it survives."""
-    when = np.where(names == start, 0, np.inf)
+    when = np.where(names == first, 0, np.inf)
     for number in range(1, len(names)):
-        when[np.isinf(when) & (owed @ np.isfinite(when) >= capital)] = number
+        in_default = np.isfinite(when)
+        losses = owed[:, in_default].sum(axis=1)
+        when[~in_default & (losses >= capital)] = number
     return when
 
 
-cascades = {start: rounds(start) for start in world.names}
+cascades = {first: cascade(first) for first in world.names}
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 lengths = {code: int(when[np.isfinite(when)].max()) for code, when in cascades.items()}
 start = max(lengths, key=lengths.get)
 when, last = cascades[start], lengths[start]
-assert np.isfinite(when).sum() == 1 + nr.default_cascade(world, capital, start).further_defaults
-
 page.say(f"""
-    The BIS data say nothing of capital, so we make two assumptions. Each country's banks can
-    afford to lose {100 * capital_ratio:g}% of their claims on the others, and a country that
-    defaults repays nothing. This is a thought experiment, and no forecast for any country.
-    [The next figure](#cascade) follows the cascade that runs for the most rounds, which starts
-    in {listed([start])}.
+    Capital is {100 * (capital / world.assets).mean():.3g}% of claims here. No cascade runs for more
+    rounds than the one in [the figure](#cascade), which starts in {listed([start])}.
 """)
 
 fig, axes = panels(2, 2, height=5.9, width=5.4)
@@ -141,23 +149,28 @@ page.figure(
     "cascade",
     fig,
     data=pd.DataFrame({"country": names, "round": np.where(np.isinf(when), np.nan, when)}),
-    caption=f"""A default by {listed([start])} ({start}) spreads. Orange countries have defaulted.
-    Arrows show the main claims lost by those that have just fallen, so the trouble travels
+    caption=f"""After a default by {listed([start])} ({start}). Orange countries have
+    defaulted. Arrows show the main claims lost by any that have just fallen, so the trouble travels
     against the arrows.""",
     alt=f"""Four rings of the same countries. The number in default goes from
     {(when <= 1).sum()} in the first to {np.isfinite(when).sum()} in the last.""",
 )
 
-if last < 2:
-    page.say("With this much capital no default gets beyond the first lenders.")
+if last == 0:
+    page.say("With this much capital, no default on this network brings down any other country.")
+elif last == 1:
+    page.say(f"""
+        The first default brings down {(when == 1).sum()} of the other {len(names) - 1} countries
+        at once, and no more follow.
+    """)
 else:
     direct, indirect = names[when == 1], np.isfinite(when) & (when > 1)
     page.say(f"""
-        The first default brings down only {listed(direct)}. Every other country could bear that
-        loss by itself. But the losses add up: round 2 takes {listed(names[when == 2])}, and after
-        {last} rounds {np.isfinite(when).sum()} of the {len(names)} are in default. Of those,
-        {indirect.sum()} were safe from the first default, and fell because their *other* borrowers
-        were not. No look at a single lender's books would have shown it.
+        The first default brings down {listed(direct)}. Every other country could bear that loss by
+        itself. But the losses add up: round 2 takes {listed(names[when == 2])}, and after {last}
+        rounds {np.isfinite(when).sum()} of the {len(names)} are in default. Of those,
+        {indirect.sum()} could have borne the first default, and fell because their *other*
+        borrowers could not. No look at a single lender's books would have shown it.
     """)
 
 # %% [markdown]
@@ -174,10 +187,12 @@ else:
 #
 # - *Spread evenly.* Everyone lends to everyone, in proportion to size.
 # - *Fewest links.* Everyone deals with as few partners as the totals allow. Many networks tie for
-#   that, so we draw ten.
+#   that, so we draw several.
+#
+# We let each country default first in turn, on the true network and on the rebuilt ones. The
+# package's `default_cascade` does what our `cascade` did.
 
 # %%
-world = examples.bis_network()
 totals = world.to_market()  # keeps each country's two totals, and forgets the links
 
 even = nr.reconstruct(totals, "maxent").network
@@ -185,7 +200,6 @@ same_price = nr.LinkCosts(gamma_a=1, gamma_l=1)  # every link costs 1, so cheape
 sparse = [nr.reconstruct(totals, "pnwcr", same_price, seed + k, effort=0.02) for k in range(10)]
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 def further(network: nr.Network) -> pd.Series:
     """Return how many others default, for each country that might default first."""
     counts = [nr.default_cascade(network, capital, code).further_defaults for code in world.names]
@@ -194,6 +208,8 @@ def further(network: nr.Network) -> pd.Series:
 
 true, spread = further(world), further(even)
 few = pd.concat([further(result.network) for result in sparse], axis=1)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 outcomes = pd.DataFrame(
     {
         "First to default": [COUNTRIES[code].removeprefix("the ") for code in world.names],
@@ -214,18 +230,21 @@ page.table(
 )
 
 half = len(names) / 2
-real, missed = (true > half).sum(), ((true > half) & (spread <= half)).sum()
-alarms = (few[true <= half] > half).sum()
+collapses = true + 1 > half
+missed = (collapses & (spread + 1 <= half)).sum()
+alarms = (few[~collapses] + 1 > half).sum().mean()
+why_missed = " It cuts large claims into slices that are easier to bear." if missed else ""
+why_alarms = " They put whole portfolios in one place." if alarms else ""
 page.say(f"""
     Each column of [the table](#outcomes) agrees with every balance sheet. Call it a collapse when
-    more than half of the countries default. On the true network, {real} of the {len(names)}
-    possible first defaults end in one. Spreading evenly, which cuts large claims into slices that
-    are easier to bear, misses {missed} of these. The networks with the fewest links, which put
-    whole portfolios in one place, raise an average of {alarms.mean():.1f} false alarms each.
+    more than half of the countries end in default. On the true network, {collapses.sum()} of the
+    {len(names)} possible first defaults end in one. Spreading evenly misses {missed} of
+    these.{why_missed} The {len(sparse)} networks with few links raise an average of {alarms:.1f}
+    false alarms each.{why_alarms}
 """)
 
 # %% [markdown]
-# A stress test on a rebuilt network therefore tests the rule that rebuilt it, as much as it tests
+# A stress test on a rebuilt network tests the rule that rebuilt it, as much as it tests
 # the banks. We should like a rule with some economics behind it.
 #
 # ## Why there are hubs
@@ -242,48 +261,63 @@ page.say(f"""
 # [Maringer, Craig and Paterlini (2022)](../book/references.bib#maringer2022) add one idea: banks
 # learn. A bank that already watches ten borrowers has the staff and the systems to watch an
 # eleventh cheaply. Links are then cheapest where there are many already.
-# [The last figure](#hubs) shows what that does to one made-up market.
+# We try that on one made-up market, and link its banks as cheaply as we can in two ways.
+
+# %%
+market = artificial_market(16, seed=0)
+learning = nr.LinkCosts(alpha=1, gamma_a=gamma)  # lenders pay, and each further link costs less
+flat = nr.reconstruct(market, "forest", same_price, seed, effort=0.3).network
+learnt = nr.reconstruct(market, "forest", learning, seed, effort=0.3, start=flat).network
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-made_up = artificial_market(16, seed=0)
-market = nr.Market(made_up.assets, made_up.liabilities, list(ascii_uppercase[:16]))
-learning = nr.LinkCosts(alpha=1, gamma_a=0.7)
-flat, hubbed = (
-    nr.reconstruct(market, "forest", costs, seed, effort=0.3).network
-    for costs in (same_price, learning)
-)
-hub = hubbed.out_degrees.argmax()
-name, before, after = market.names[hub], flat.out_degrees[hub], hubbed.out_degrees[hub]
+HUB_LINKS = 6  # The drawing colours a bank with this many links.
+labels = market.names if len(market) > len(ascii_uppercase) else ascii_uppercase[: len(market)]
+left, right = (nr.Network(list(labels), x.lenders, x.borrowers, x.amounts) for x in (flat, learnt))
+busiest = learnt.out_degrees.argmax()
+name, before, after = labels[busiest], flat.out_degrees[busiest], learnt.out_degrees[busiest]
+saving = learning.of(flat) - learning.of(learnt)
+becomes_hub = saving > 1e-9 and after >= HUB_LINKS and after > before
 
 fig, axes = panels(1, 2, height=3.1, width=5.4)
 fig.get_layout_engine().set(h_pad=0.1)
-titles = ("Every link costs\nthe same", "Each further link\ncosts a lender less")
-for ax, network, title in zip(axes, (flat, hubbed), titles, strict=True):
-    network.plot(ax, hubs=True, positions=hubbed)
+second = "Each further link\ncosts a lender less" if learning.gamma_a < 1 else "The same again"
+for ax, network, title in zip(
+    axes, (left, right), ("Every link costs\nthe same", second), strict=True
+):
+    network.plot(ax, hubs=True, positions=right)
     ax.set_title("", loc="left")
     ax.set_title(title, size=11)
 page.figure(
     "hubs",
     fig,
-    data=pd.concat({"same": flat.to_frame(), "less": hubbed.to_frame()}, names=["cost", "link"]),
+    data=pd.concat({"same": left.to_frame(), "less": right.to_frame()}, names=["cost", "link"]),
     caption=f"""The same {len(market)} banks, linked as cheaply as we can in two ways. An arrow is
     a loan, and each bank's total lending and borrowing are the same in both. On the left, no bank
     lends to more than {flat.out_degrees.max()} others. On the right, each further link costs a
-    lender 30% less than its last, and bank {name} becomes a hub that lends to {after}.""",
-    alt=f"""Two drawings of the same banks on a ring, with bank {name} inside it. It lends to
-    {before} of the others on the left, and to {after} on the right.""",
+    lender {1 - learning.gamma_a:.0%} less than its last, and bank {name}
+    {"becomes a hub that lends" if becomes_hub else "lends"} to {after}.""",
+    alt=f"""Two drawings of the same banks on a ring. Bank {name} lends to {before} of the others on
+    the left, and to {after} on the right.""",
 )
-page.say(f"""
-    Nothing in the costs singles out bank {name}. It has a lot to lend, and once it has a few
-    borrowers, more cost it almost nothing. So {(hubbed.out_degrees == 1).sum()} other banks each
-    place all that they lend with one borrower, and {name} makes up what is missing. This takes
-    {hubbed.links} links against {flat.links} on the left, yet at the falling prices they cost
-    {learning.of(hubbed):.1f} against {learning.of(flat):.1f}.
-""")
+comparison = f"""This takes {learnt.links} links against {flat.links} on the left, and at the
+    falling prices they cost {learning.of(learnt):.2f} against {learning.of(flat):.2f}."""
+if becomes_hub:
+    page.say(f"""
+    Nothing in the costs singles out bank {name} in [the figure](#hubs). Once it has a few
+    borrowers, more cost it less than they would cost anyone else. So
+    {(learnt.out_degrees == 1).sum()} other banks each place all that they lend with one borrower,
+    and {name} helps to make up what is missing. {comparison}
+    """)
+elif saving > 1e-9:
+    page.say(f"""
+    In [the figure](#hubs), the discount rearranges the links without making a new hub. {comparison}
+    """)
+else:
+    page.say("At these prices we find no gain in rearranging the links of [the figure](#hubs).")
 
 # %% [markdown]
-# In this picture the lenders bear the whole cost. Who pays turns out to matter: when borrowers pay
-# too, the case for hubs is much less clear.
+# In this picture the lenders bear the whole cost. Later chapters ask what changes when borrowers
+# pay too, and when banks are more unequal in size.
 #
 # ## The rest of the book
 #
@@ -292,6 +326,12 @@ page.say(f"""
 # paper's experiments, and ask [which findings belong to the model](survival.py) and which to the
 # way it was solved. The last part returns to real markets, to [contagion](contagion.py) and to
 # [your own data](own_market.py).
+#
+# ## Further reading
+#
+# [Squartini et al. (2018)](../book/references.bib#squartini2018) survey the ways of rebuilding a
+# network from partial data. [Anand et al. (2018)](../book/references.bib#anand2018) test several of
+# them on markets whose links are known.
 #
 # ## Exercises
 

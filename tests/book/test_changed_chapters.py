@@ -1,0 +1,149 @@
+"""The paper's chapters run, and say what is so, after a reader has changed a visible number."""
+
+import warnings
+
+import jupytext
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from netrecon.book.contents import is_folded, tags
+from netrecon.book.page import RECORD
+from tests.helpers import ROOT
+
+SMALL_STUDY = {"markets": 2, "banks": 12, "workers": 1}
+BORROWERS = '"K": 51, "L": 14, "M": 13, "N": 10, "O": 9, "P": 3'
+
+
+@pytest.fixture
+def run(monkeypatch, tmp_path_factory):
+    """Return a function that runs a chapter here, and returns its paragraphs and captions."""
+    shown = []
+
+    def display(bundle, raw, metadata):
+        shown.append(f"{bundle.get('text/markdown', '')} {metadata[RECORD].get('alt', '')}")
+
+    monkeypatch.setattr("IPython.display.display", display)
+    monkeypatch.setattr(plt, "show", lambda: None)
+    monkeypatch.setenv("NETRECON_CACHE", str(tmp_path_factory.getbasetemp() / "studies"))
+
+    def run_chapter(name, edits=None, **parameters):
+        """``edits`` maps a text in the visible code to what a reader puts in its place."""
+        cells = jupytext.read(ROOT / "notebooks" / f"{name}.py").cells
+        cells = [cell for cell in cells if cell.cell_type == "code"]
+        for old, new in (edits or {}).items():
+            (cell,) = [x for x in cells if old in x.source and not is_folded(x)]
+            cell.source = cell.source.replace(old, new)
+        names = {}
+        with warnings.catch_warnings(action="error"), np.errstate(), plt.rc_context():
+            for cell in cells:
+                exec(cell.source, names)
+                if "parameters" in tags(cell):
+                    assert set(parameters) <= set(names)
+                    names |= parameters
+        return " ".join(" ".join(shown).split())
+
+    return run_chapter
+
+
+def test_the_example_has_a_hub_and_the_paper_s_numbers(run):
+    words = run("six_banks")
+    assert "So A becomes a hub" in words
+    assert "as in the paper's Table 1" in words
+    assert "9 of our 9 numbers agree" in words
+
+
+@pytest.mark.parametrize("gamma", [0.9, 1.0])
+def test_a_weak_discount_saves_nothing_and_makes_no_hub(run, gamma):
+    words = run("six_banks", gamma=gamma)
+    assert "finds nothing cheaper" in words
+    assert "hub" not in words
+    assert "as in the paper's Table 1" not in words
+    assert "9 of our 9 numbers agree" in words
+
+
+def test_the_hub_is_a_borrower_when_borrowers_pay(run):
+    words = run("six_banks", alpha=0)
+    assert "So K becomes a hub" in words
+    assert "No other borrower has more links" in words
+
+
+@pytest.mark.parametrize(
+    ("edits", "phrase"),
+    [
+        ({'"F": 4}': '"F": 5}'}, "Outside"),
+        ({'"E": 8, "F": 4}': '"E": 12}'}, "5 lenders and 6 borrowers"),
+        ({BORROWERS: '"A": 10, "B": 30, "C": 0, "D": 25, "E": 20, "F": 15'}, "and 5 borrowers"),
+    ],
+)
+def test_another_market_leaves_the_paper_s_example_as_it_is(run, edits, phrase):
+    words = run("six_banks", edits)
+    assert "This is not the paper's market" in words
+    assert phrase in words
+    assert "yields B, D, F" in words
+
+
+def test_the_opening_chapter_without_a_cascade_or_a_discount(run):
+    words = run("why", capital_ratio=1.0, gamma=1.0)
+    assert "no default on this network brings down any other" in words
+    assert "no gain in rearranging" in words
+    assert "hub" not in words.replace("#hubs", "").replace('"hubs"', "")
+
+
+def test_the_corner_rule_on_other_banks_with_no_discount(run):
+    edits = {
+        '("A", 50), ("B", 15), ("C", 12), ("D", 11), ("E", 8), ("F", 4)': '("A", 60), ("B", 40)',
+        "artificial_market(100, seed=seed)": "artificial_market(15, seed=seed)",
+        "moves=10_000": "moves=500",
+        "held_at = 1.0": "held_at = 0.001",
+    }
+    words = run("corner_rule", edits, gamma=1.0)
+    assert "no step is diagonal" in words
+    assert "The new order costs the same" in words
+    assert "one market of 15 banks" in words
+    assert "only wanders" not in words
+
+
+def test_equal_banks_leave_a_lenders_discount_nothing_to_do(run):
+    words = run("lenders_pay", sigma=0, **SMALL_STUDY)
+    assert "(a) stays at 12.0" in words
+    assert "the paper's way for 0 of the 6" in words
+    assert "100" not in words.replace("100%", "")
+
+
+def test_panel_letters_follow_the_list_of_statistics(run):
+    edits = {'statistics = [\n    "cost",\n': "statistics = [\n", "band = 80": "band = 50"}
+    words = run("lenders_pay", edits, sigma=2.0, correlation=0.7, **SMALL_STUDY)
+    assert "**The density** (a)" in words
+    assert "**the cost** falls" in words
+    assert r"12 banks, with $\sigma = 2$ and a correlation of 0.7" in words
+    assert "middle 50%" in words
+
+
+def test_equal_banks_leave_both_discounts_nothing_to_do(run):
+    words = run("both_pay", {'    "cost",\n': ""}, sigma=0, **SMALL_STUDY)
+    assert "12 links at every setting" in words
+    assert "no setting stands out" in words
+    assert "core (f)" in words
+
+
+def test_one_market_claims_no_core_without_a_discount(run):
+    words = run("one_market", gamma=1.0, sigma=0, **SMALL_STUDY)
+    assert "No regime has a discount" in words
+    assert "as the paper says" not in words
+    assert "market of 12 banks" in words
+
+
+def test_the_search_chapter_on_other_markets(run):
+    edits = {
+        '{"A": 12, "B": 6, "C": 6, "D": 6}': '{"A": 20, "B": 10}',
+        'new_link = ("A", "M")': 'new_link = ("B", "M")',
+        '{"A": 6, "B": 3, "C": 3}': '{"A": 4, "B": 8}',
+        "artificial_market(25, seed=seed)": "artificial_market(5, seed=seed)",
+        'nr.read_market(data_path("markets/coarse100.csv"))': "artificial_market(8)",
+        "else [25, 100, 400]": "else [5, 10]",
+    }
+    words = run("search", edits)
+    assert "the corner rule can build an optimum" in words
+    assert "The optimum is 5.19" in words
+    assert "for the market of 8 banks" in words
