@@ -14,7 +14,7 @@ A bank whose capital is zero or less has failed already. The outside counterpart
 """
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -22,6 +22,7 @@ from typing import Any
 import numpy as np
 
 from netrecon._support.labels import is_numbered, per_bank
+from netrecon.analysis.propagation import Rule, propagate
 from netrecon.errors import InputError, Notice, check_number
 from netrecon.market import Market, is_outside_name
 from netrecon.network import Network
@@ -29,13 +30,6 @@ from netrecon.statistics import check_network
 
 #: A loss of this share of a bank's capital wipes it out; the rest is rounding noise.
 WIPED_OUT = 1 - 1e-9
-#: Contagion ends when no bank's state changes by more than this share of the largest.
-TOLERANCE = 1e-13
-MOST_ROUNDS = 100_000
-
-#: From each bank's losses and the initial shock to the share of each bank's debts that is lost.
-#: All three have one column for each scenario.
-Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -111,6 +105,12 @@ def default_cascade(
         down |= falling
 
 
+def cascade_rule(capital: np.ndarray, loss_given_default: float) -> Rule:
+    """A bank whose losses reach its capital fails to pay a fixed share of its debts."""
+    unpaid = np.full(len(capital), loss_given_default)
+    return Rule(capital * WIPED_OUT, unpaid, np.zeros(len(capital)), adds_to_shock=False)
+
+
 def debtrank(network: Network, capital: Any, shock: Any, weights: Any = None) -> Distress:
     """Stress some banks, and pass each rise in stress on until it dies out.
 
@@ -136,15 +136,15 @@ def debtrank(network: Network, capital: Any, shock: Any, weights: Any = None) ->
     weights = banks if weights is None else _amounts(network, weights, "weights", ~banks)
     if not weights.any():
         raise InputError("weights must not all be zero.")
-    shares, converged = settle(network, initial[:, None], debtrank_rule(buffers))
+    shares, converged = next(propagate(network, debtrank_rule(buffers), [initial[:, None]]))
     stress = shares[:, 0]
     return Distress(stress, float(np.average(stress - initial, weights=weights)), converged)
 
 
 def debtrank_rule(capital: np.ndarray) -> Rule:
     """Passing on each rise in stress adds up to this: the shock, plus losses over capital."""
-    own = np.where(capital > 0, capital, np.inf)[:, None]
-    return lambda lost, first: np.minimum(1, first + lost / own)
+    zeros = np.zeros(len(capital))
+    return Rule(zeros, zeros, 1 / np.where(capital > 0, capital, np.inf), adds_to_shock=True)
 
 
 def clearing(
@@ -177,9 +177,9 @@ def clearing(
         np.zeros(n) if outside_debts is None else _amounts(network, outside_debts, "outside_debts")
     )
     alpha, beta = check_number("alpha", alpha, 0, 1), check_number("beta", beta, 0, 1)
-    rule = clearing_rule(network, assets, debts, alpha, beta)
-    sound = np.array([[name != network.outside] for name in network.names])
-    shares, converged = settle(network, np.zeros((n, 1)), lambda *state: rule(*state) * sound)
+    can_fail = np.array([name != network.outside for name in network.names])
+    rule = clearing_rule(network, assets, debts, can_fail, alpha, beta)
+    shares, converged = next(propagate(network, rule, [np.zeros((n, 1))]))
     unpaid = shares[:, 0]
     losses = _sum_by_lender(network, network.amounts * unpaid[network.borrowers])
     defaulted = tuple(network.names[i] for i in np.flatnonzero(unpaid))
@@ -187,35 +187,20 @@ def clearing(
 
 
 def clearing_rule(
-    network: Network, assets: np.ndarray, debts: np.ndarray, alpha: float, beta: float
+    network: Network,
+    assets: np.ndarray,
+    debts: np.ndarray,
+    can_fail: np.ndarray,
+    alpha: float,
+    beta: float,
 ) -> Rule:
     """A bank pays in full if it can, and otherwise α × outside assets + β × receipts."""
-    held, due, owed = (x[:, None] for x in (assets, network.assets, network.liabilities + debts))
-
-    def unpaid(lost: np.ndarray, _: np.ndarray) -> np.ndarray:
-        receipts = due - lost
-        paid = (alpha * held + beta * receipts) / np.where(owed > 0, owed, 1)
-        return np.where((held + receipts >= owed * WIPED_OUT) | (owed == 0), 0, 1 - paid)
-
-    return unpaid
-
-
-def settle(network: Network, first: np.ndarray, rule: Rule) -> tuple[np.ndarray, bool]:
-    """Apply a rule until nothing changes. Return the shares lost, and whether that point came."""
-    from scipy import sparse
-
-    n, shares, moving = len(network), first.astype(float), np.arange(first.shape[1])
-    loans = sparse.csr_array((network.amounts, (network.lenders, network.borrowers)), (n, n))
-    loans = loans.toarray() if 10 * network.links > n * n else loans
-    for _ in range(MOST_ROUNDS):
-        before = shares[:, moving]
-        shares[:, moving] = after = rule(loans @ before, first[:, moving])
-        moving = moving[np.abs(after - before).max(axis=0) > TOLERANCE * after.max(axis=0)]
-        if not len(moving):
-            return shares, True
-    message = f"Contagion did not converge: losses were still rising after {MOST_ROUNDS} rounds."
-    warnings.warn(message, Notice, stacklevel=3)
-    return shares, False
+    owed = network.liabilities + debts
+    spare = assets + network.assets - owed * WIPED_OUT
+    threshold = np.where(can_fail & (owed > 0), spare, np.inf)
+    per_debt = 1 / np.where(owed > 0, owed, 1)
+    unpaid_without_losses = 1 - (alpha * assets + beta * network.assets) * per_debt
+    return Rule(threshold, unpaid_without_losses, beta * per_debt, adds_to_shock=False)
 
 
 def _sum_by_lender(network: Network, values: np.ndarray) -> np.ndarray:

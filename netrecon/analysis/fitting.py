@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +12,7 @@ import numpy as np
 
 from netrecon._support.progress import progress_bar
 from netrecon.errors import InputError, Notice, check_count, check_number, check_positive
-from netrecon.methods import METHODS
-from netrecon.methods.sampling.model import Model
+from netrecon.methods.sampling.model import IMPROPER, Model
 from netrecon.network import Network
 from netrecon.statistics import check_network
 from netrecon.terms import Terms
@@ -23,6 +23,13 @@ if TYPE_CHECKING:
 GAMMAS = (0.4, 0.6, 0.7, 0.8)
 #: Half the 95% point of χ² with one degree of freedom: a smaller gap in log-likelihood is chance.
 CHANCE = 1.92
+MOST_BANKS = 2_000
+#: The smallest loans are tiny if together they hold no more than one of these shares of the volume.
+TINY_SHARES = (0.0001, 0.001)
+#: Leaving them out is worth another fit if they are at least this share of the links.
+MANY_LOANS = 0.05
+#: The notices that begin like this are also issued as warnings.
+WARNED = ("The fit diverged", "Not identified", "Tiny loans", IMPROPER)
 
 
 def fit(
@@ -39,7 +46,8 @@ def fit(
     """Estimate who bears the cost of links, by maximum likelihood given the network's totals.
 
     A fit that diverges is returned with ``converged`` false and no estimate, and a coefficient
-    that is not identified is ``None``. Both come with a :class:`Notice`.
+    that is not identified is ``None``. Both come with a :class:`Notice`. So does a fit that leaves
+    out a swarm of tiny loans, which it does if no log-normal distribution fits with them.
 
     Parameters
     ----------
@@ -56,56 +64,114 @@ def fit(
     effort
         Multiplies the number of networks that are simulated.
     progress
-        Show a counter on standard error once the fit has run for a few seconds.
+        Show a progress bar on standard error once the fit has run for a few seconds.
     """
-    from netrecon.methods.sampling.chains import Chains
-    from netrecon.methods.sampling.features import Features
-    from netrecon.methods.sampling.likelihood import NEAR, Diverged, Likelihood
-    from netrecon.methods.sampling.space import Space
-
-    if len(check_network(network)) > (most := METHODS["sampler"].max_banks):
-        raise InputError(f"fit takes at most {most:,} banks, and this has {len(network):,}.")
+    if len(check_network(network)) > MOST_BANKS:
+        raise InputError(f"fit takes at most {MOST_BANKS:,} banks, and this has {len(network):,}.")
     if not isinstance(gammas, Iterable):
         raise InputError(f"gammas must be a list of numbers, not {gammas!r}.")
-    gamma, *others = dict.fromkeys(check_number("gamma", x, 0, 1) for x in (gamma, *gammas))
+    chosen = list(dict.fromkeys(check_number("gamma", x, 0, 1) for x in (gamma, *gammas)))
     check_positive("effort", effort, 1e3)
-    rng, market = np.random.default_rng(check_count("seed", seed)), network.to_market()
-    space = Space(market)
-    notices: list[str] = []
+    rng = np.random.default_rng(check_count("seed", seed))
     if previous is not None:
-        resolved = Terms(previous=previous).resolve(market)
+        resolved = Terms(previous=previous).resolve(network.to_market())
         previous = resolved.previous
         for text in resolved.notices:  # They name banks, so they stay out of the model.
             warnings.warn(text, Notice, stacklevel=2)
-    features, chains = Features(space, previous), partial(Chains, space, rng, workers)
-    about: dict[str, Any] = {"gamma": gamma, "banks": len(network), "links": network.links}
 
-    with progress_bar(0, "Fitting", "step", progress) as bar:
-        likelihood = Likelihood(network, features, [gamma, *others], chains, effort, bar.update)
+    attempt = partial(_attempt, rng=rng, effort=effort, workers=workers, progress=progress)
+    model = _fit_without_tiny_loans(network, attempt, chosen if previous is None else chosen[:1])
+    if previous is not None:
+        # Old loans' changes have heavy tails, which would turn this coefficient positive.
+        held = {"y*y": _curvature(model)} if _curvature(model) < 0 else {}
+        model = attempt(network, chosen, previous, held)
+
+    if _curvature(model) > 0:
+        model = replace(model, notices=(IMPROPER, *model.notices))
+    for text in model.notices:
+        if text.startswith(WARNED):
+            warnings.warn(text, Notice, stacklevel=2)
+    return model
+
+
+def _fit_without_tiny_loans(
+    network: Network, attempt: Callable[..., Model], gammas: list[float]
+) -> Model:
+    """Fit all the loans. If their amounts are not log-normal, leave out more and more tiny ones."""
+    model, links = attempt(network, gammas), network.links
+    for share in TINY_SHARES:
+        larger = _without_smallest(network, share)
+        if _curvature(model) < 0 or larger.links > (1 - MANY_LOANS) * links:
+            continue
+        links, retried = larger.links, attempt(larger, gammas)
+        if retried.converged:
+            text = (
+                f"Tiny loans were left out: the smallest {network.links - links:,} of "
+                f"{network.links:,}, which hold at most {share:.2%} of the volume. With them, no "
+                "log-normal distribution fits the amounts. Draws will lack such loans unless "
+                "they are given a density."
+            )
+            model = replace(retried, notices=(text, *retried.notices))
+    return model
+
+
+def _curvature(model: Model) -> float:
+    """Return the coefficient of y*y, or 0 if there is none. Log-normal amounts make it negative."""
+    return model.coefficients.get("y*y") or 0.0
+
+
+def _without_smallest(network: Network, share: float) -> Network:
+    """Leave out the smallest loans, as long as together they hold at most this share."""
+    ordered = np.sort(network.amounts)
+    smallest_kept = ordered[np.searchsorted(ordered.cumsum(), share * ordered.sum(), side="right")]
+    amounts = network.amounts if network.units is None else network.units
+    kept = np.where(network.amounts >= smallest_kept, amounts, 0)
+    return Network(network.names, network.lenders, network.borrowers, kept, unit=network.unit)
+
+
+def _attempt(
+    network: Network,
+    gammas: list[float],
+    previous: Network | None = None,
+    held: dict[str, float] | None = None,
+    *,
+    rng: np.random.Generator,
+    effort: float,
+    workers: int | None,
+    progress: bool,
+) -> Model:
+    """Fit every loan of a network at the first γ, and compare the others with it."""
+    from netrecon.methods.sampling.chains import Chains
+    from netrecon.methods.sampling.features import Features
+    from netrecon.methods.sampling.likelihood import ROUGH_STEPS, STEPS, Diverged, Likelihood
+    from netrecon.methods.sampling.space import Space
+
+    space, held, others = Space(network.to_market()), held or {}, gammas[1:]
+    features, chains = Features(space, previous), partial(Chains, space, rng, workers)
+    about: dict[str, Any] = {"gamma": gammas[0], "banks": len(network), "links": network.links}
+    with progress_bar(3 * STEPS + ROUGH_STEPS * len(others), "Fitting", "step", progress) as bar:
+        likelihood = Likelihood(network, features, gammas, chains, effort, bar.update, held)
         try:
-            estimate = likelihood.with_costs(likelihood.without_costs(), gamma, NEAR)
-            estimate = likelihood.confirm(estimate)
+            estimate = likelihood.estimate()
         except Diverged as cause:
             text = (
                 f"The fit diverged, so there is no estimate: {cause}. A lower gamma may help, and "
                 "so may leaving out the smallest loans. A network that is very small, nearly "
                 "complete or nearly a forest may have no estimate at all."
             )
-            warnings.warn(text, Notice, stacklevel=2)
             return Model(converged=False, **about, notices=(text,))
         rows = likelihood.profile(estimate, others) if others else []
 
-    estimates = _estimates(likelihood, estimate)
-    if unknown := [x for x, free in zip(likelihood.names, estimate.free, strict=True) if not free]:
+    model, notices = Model(**about, **_estimates(likelihood, estimate), gammas=rows), []
+    fixed = [name for name, free in zip(likelihood.names, estimate.free, strict=True) if not free]
+    if unknown := [name for name in fixed if name not in held]:
         notices.append(
             f"Not identified, and held at zero: {', '.join(unknown)}. Among networks with these "
             "totals, each of these terms hardly varies apart from the others."
         )
-        warnings.warn(notices[-1], Notice, stacklevel=2)
-    model = Model(**about, **estimates)
     if model.alpha is None and estimate.free[:2].all():
         notices.append("No cost was found: neither beta is two standard errors above zero.")
-    return Model(**about, **estimates, gammas=rows, notices=(*notices, *_verdict(rows)))
+    return replace(model, notices=(*notices, *_verdict(rows)))
 
 
 def _estimates(likelihood: Likelihood, estimate: Estimate) -> dict[str, Any]:
@@ -120,7 +186,7 @@ def _estimates(likelihood: Likelihood, estimate: Estimate) -> dict[str, Any]:
     costs |= {f"{name}_error": errors.pop(name) for name in costs}
     if estimate.free[:2].all():
         costs["beta_correlation"] = float(covariance[0, 1] / spread[:2].prod())
-    return costs | {"coefficients": values, "errors": errors}
+    return costs | {"coefficients": values | likelihood.held, "errors": errors}
 
 
 def _verdict(rows: list[dict[str, Any]]) -> list[str]:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from netrecon._support.progress import progress_bar
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, check_count, check_number, check_positive
 from netrecon.market import Market
@@ -72,6 +73,7 @@ def statistic_ranges(
     start: Network | Sequence[Network] | None = None,
     seed: int = 0,
     effort: float = 1.0,
+    progress: bool = False,
 ) -> Ranges:
     """Minimise and maximise statistics among the networks of nearly the least cost found.
 
@@ -92,6 +94,8 @@ def statistic_ranges(
         search ends at a cheaper one, the tolerances are measured from that.
     effort
         Multiplies the moves.
+    progress
+        Show a progress bar on standard error once the searches have run for a few seconds.
 
     Examples
     --------
@@ -113,18 +117,21 @@ def statistic_ranges(
     shares = sorted({check_number("tolerance", x, 0, 1) for x in _listed("tolerances", tolerances)})
     rng = np.random.default_rng(check_count("seed", seed))
     if start is None:
-        start = reconstruct(market, "forest", costs, seed, effort=effort).network
+        start = reconstruct(market, "forest", costs, seed, effort=effort, progress=progress).network
     pool = _Candidates(market, costs, _listed("start", start))
 
     steered = [name for name in STEERED if name in names] or STEERED
     waiting = list(product(shares, steered, (LOW, HIGH)))
     reached: dict[tuple[float, str, int], float] = {}  # The cost at which each search ended.
-    while waiting:
-        for share, name, sign in waiting:
-            pool.search(share, name, sign, effort, rng)
-            reached[share, name, sign] = pool.extreme(share, name, sign).cost
-        # A cheaper network lowers the ceiling, and an end that is now above it is sought again.
-        waiting = [key for key, cost in reached.items() if cost > pool.ceiling(key[0])]
+    with progress_bar(len(waiting), "Ranges", "search", progress) as bar:
+        while waiting:
+            for share, name, sign in waiting:
+                pool.search(share, name, sign, effort, rng)
+                reached[share, name, sign] = pool.extreme(share, name, sign).cost
+                bar.update()
+            # A cheaper network lowers the ceiling, and an end that is now above it is sought again.
+            waiting = [key for key, cost in reached.items() if cost > pool.ceiling(key[0])]
+            bar.total += len(waiting)
 
     values, networks = {}, {}
     for share, name in product(shares, names):

@@ -3,28 +3,49 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from netrecon.analysis import contagion as models
-from netrecon.analysis.ensembles import ensemble
+from netrecon._support.progress import progress_bar
+from netrecon.analysis.ensembles import map_draws
 from netrecon.errors import InputError, Notice, check_count, check_number
 from netrecon.market import Market
+from netrecon.methods.rivals.maxent import possible_pairs
 from netrecon.network import Network
-from netrecon.reconstruction import reconstruct
+from netrecon.reconstruction import method_options, prepare, reconstruct
+from netrecon.result import Result
 from netrecon.statistics import check_network
 from netrecon.terms import Terms
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from netrecon.analysis.failures import Failures
+
 MODELS = ("cascade", "debtrank", "clearing")
+#: The most banks whose network is rebuilt, whatever the method.
+MOST_BANKS = 2_000
 #: The columns that summarise an ensemble, and their quantiles.
 QUANTILES = {"median": 0.5, "low": 0.05, "high": 0.95}
-#: This many failures are followed at once.
-BATCH = 250
+#: The columns of single networks, and their methods.
+EXTREMES = {"sparse": "forest", "dense": "maxent"}
+#: The fewest and the most links per bank of the observed markets in ``data/published``.
+REAL_LINKS_PER_BANK = (3.5, 19.5)
+#: A small market cannot have so many. It is tried with this share of its possible links.
+FULLEST = 0.9
+#: The draws at each of those two densities, as a share of the draws for the table.
+OTHER_DRAWS = 0.5
+
+
+class _Followed(NamedTuple):
+    """All that is kept of one network."""
+
+    before: float  #: the loss before any shock
+    after: np.ndarray  #: what each bank's failure adds
+    links: int
 
 
 def stress(
@@ -39,6 +60,7 @@ def stress(
     alpha: float = 1.0,
     beta: float = 1.0,
     terms: Terms | None = None,
+    progress: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Return what all creditors lose if each bank fails, over an ensemble or on a known network.
@@ -52,12 +74,14 @@ def stress(
     network
         A known network, to use in place of any reconstruction.
     method, draws, seed, terms, options
-        As for :func:`ensemble`.
+        As for :func:`ensemble`. Known loans and last period's network narrow the range the most.
     loss_given_default
         The share of its debts that the failing bank does not pay. In a cascade it also applies
         to every bank that follows.
     alpha, beta
         As for :func:`clearing`.
+    progress
+        Show a progress bar on standard error once the test has run for a few seconds.
 
     Returns
     -------
@@ -65,6 +89,13 @@ def stress(
         One row per failing bank. It has the ``median`` loss over the ensemble, the 5% and 95%
         quantiles ``low`` and ``high``, and the losses on the ``sparse`` network of ``forest`` and
         the ``dense`` one of ``maxent``. For a known network it has the one column ``loss``.
+
+        Banks without capital have failed already. The rows hold what a failure adds to the loss
+        that those cause, and ``attrs["before_shock"]`` holds that loss for each column.
+
+        ``attrs["links_per_bank"]`` is the mean of the draws. If the density had to be guessed,
+        ``attrs["other_densities"]`` maps the links per bank of the sparsest and the densest real
+        markets to the first three columns at that density, from half as many draws.
 
     Examples
     --------
@@ -76,6 +107,9 @@ def stress(
     """
     import pandas as pd
 
+    from netrecon.analysis.contagion import bank_capital  # These two load the compiler.
+    from netrecon.analysis.failures import Failures
+
     if not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}; see read_market.")
     if contagion not in MODELS:
@@ -84,30 +118,112 @@ def stress(
         raise InputError(f"Default costs, alpha and beta, belong to clearing, not {contagion}.")
     share = check_number("loss_given_default", loss_given_default, 0, 1)
     alpha, beta = check_number("alpha", alpha, 0, 1), check_number("beta", beta, 0, 1)
-    if network is not None and (terms is not None or options):
+    if network is None:
+        check_size(market)
+        check_count("draws", draws, 2)
+    elif terms is not None or options:
         raise InputError(
             "A known network is not rebuilt, so it takes no terms or method's options."
         )
     banks = Network(market.names, [], [], []) if network is None else _all_banks(network, market)
-    capital = models.bank_capital(banks, market)
+    failures = Failures(contagion, bank_capital(banks, market), share, alpha, beta)
 
-    def losses(drawn: Network) -> np.ndarray:
-        return _losses(drawn, capital, share, _rule(contagion, drawn, capital, share, alpha, beta))
-
-    if network is not None:
-        columns = {"loss": losses(banks)}
+    if network is None:
+        columns, about = _rebuild(failures, market, method, draws, seed, terms, progress, options)
     else:
-        size = check_count("draws", draws, 2)
-        results = ensemble(market, method, size, seed=seed, terms=terms, **options)
-        extremes = [reconstruct(market, x, seed=seed, terms=terms) for x in ("forest", "maxent")]
-        if len(results) < size or any(result.interrupted for result in extremes):
-            raise KeyboardInterrupt
-        spread = np.quantile([losses(x.network) for x in results], list(QUANTILES.values()), axis=0)
-        columns = dict(zip(QUANTILES, spread, strict=True))
-        columns["sparse"], columns["dense"] = (losses(result.network) for result in extremes)
-    table = pd.DataFrame(columns, pd.Index(banks.names, name="bank"))[np.isfinite(capital)]
-    table.attrs["notices"] = () if network is not None else (*results[0].notices, *results.notices)
+        before, after = failures.losses(banks)
+        columns, about = {"loss": after}, {"notices": (), "before_shock": {"loss": before}}
+    table = pd.DataFrame(columns, pd.Index(banks.names, name="bank"))[failures.can_fail]
+    table.attrs.update(about)
     return table
+
+
+def check_size(market: Market) -> None:
+    """Refuse a market that is too large to be rebuilt for a stress test."""
+    if len(market) > MOST_BANKS:
+        raise InputError(
+            f"stress rebuilds at most {MOST_BANKS:,} banks, and this market has {len(market):,}."
+        )
+
+
+def _rebuild(
+    failures: Failures,
+    market: Market,
+    method: str,
+    draws: int,
+    seed: int,
+    terms: Terms | None,
+    progress: bool,
+    options: dict[str, Any],
+) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
+    """Return the table's columns and its ``attrs``, from an ensemble and the two extremes."""
+    prepare(market, method, None, seed, terms, None, False, {})  # Refuse before any search.
+    densities = _other_densities(market) if _guesses_density(method, terms, options) else []
+    fewer = max(round(OTHER_DRAWS * draws), 2)
+    total = draws + fewer * len(densities) + len(EXTREMES)
+    notices: list[str] = []
+
+    with progress_bar(total, "Stress test", "network", progress) as bar:
+
+        def follow(result: Result) -> _Followed:
+            if result.interrupted:  # A search that was cut short must not count as a whole one.
+                raise KeyboardInterrupt
+            if not notices:
+                notices.extend(result.notices)
+            followed = _Followed(*failures.losses(result.network), result.network.links)
+            bar.update()
+            return followed
+
+        draw = partial(map_draws, follow, market, method, seed=seed, terms=terms, progress=progress)
+        main = draw(draws, **options)
+        said = (*notices, *main.notices)
+        varied: list[dict[str, Any]] = [options | {"density": density} for density in densities]
+        others = [draw(fewer, **own_options) for own_options in varied]
+        extremes = {}
+        for column, extreme in EXTREMES.items():
+            own_terms = None if terms is None else _terms_for(extreme, terms)
+            result = reconstruct(market, extreme, seed=seed, terms=own_terms, progress=progress)
+            extremes[column] = follow(result)
+
+    def links_per_bank(ensemble: list[_Followed]) -> float:
+        return fmean(x.links for x in ensemble) / len(market)
+
+    columns = _quantiles([x.after for x in main]) | {k: x.after for k, x in extremes.items()}
+    before = _quantiles([x.before for x in main]) | {k: x.before for k, x in extremes.items()}
+    by_density = {}
+    for ensemble in others:
+        found = _quantiles([x.after[failures.can_fail] for x in ensemble])
+        by_density[links_per_bank(ensemble)] = {k: tuple(x.tolist()) for k, x in found.items()}
+    return columns, {
+        "notices": said,
+        "before_shock": {column: float(loss) for column, loss in before.items()},
+        "links_per_bank": links_per_bank(main),
+        "other_densities": by_density,
+    }
+
+
+def _terms_for(extreme: str, terms: Terms) -> Terms:
+    """Return the terms that an extreme can use. Those on amounts always bind both."""
+    if extreme == "maxent":
+        return terms.without("link_cost", "rate", "new_link_cost")
+    return terms.without("previous") if "previous" in terms.kinds() else terms
+
+
+def _quantiles(losses: list[Any]) -> dict[str, Any]:
+    return dict(zip(QUANTILES, np.quantile(losses, list(QUANTILES.values()), axis=0), strict=True))
+
+
+def _guesses_density(method: str, terms: Terms | None, options: dict[str, Any]) -> bool:
+    """Whether the method needs a density, and nothing that the user gave implies one."""
+    told = any(options.get(name) is not None for name in ("density", "model", "link_probability"))
+    remembers = terms is not None and "previous" in terms.kinds()
+    return "density" in method_options(method) and not told and not remembers
+
+
+def _other_densities(market: Market) -> list[float]:
+    """Return the densities of the sparsest and the densest real markets, or the nearest ones."""
+    n, most = len(market), FULLEST * possible_pairs(market).sum()
+    return sorted({float(min(x * n, most)) / (n * (n - 1)) for x in REAL_LINKS_PER_BANK})
 
 
 def _all_banks(network: Network, market: Market) -> Network:
@@ -125,29 +241,3 @@ def _all_banks(network: Network, market: Market) -> Network:
         )
         warnings.warn(message, Notice, stacklevel=3)
     return known
-
-
-def _rule(
-    contagion: str, network: Network, capital: np.ndarray, share: float, alpha: float, beta: float
-) -> models.Rule:
-    """Return how a model turns each bank's losses into the share of its debts that is lost."""
-    own = capital[:, None]
-    if contagion == "cascade":
-        return lambda lost, first: np.maximum(first, share * (lost >= own * models.WIPED_OUT))
-    if contagion == "debtrank":
-        return models.debtrank_rule(capital)
-    # Only the balance of a bank's outside assets and debts follows from its capital.
-    balance = np.where(np.isfinite(capital), capital, network.assets)
-    balance += network.liabilities - network.assets
-    rule = models.clearing_rule(network, balance.clip(0), (-balance).clip(0), alpha, beta)
-    return lambda lost, first: np.maximum(first, rule(lost, first)) * np.isfinite(own)
-
-
-def _losses(network: Network, capital: np.ndarray, share: float, rule: Callable) -> np.ndarray:
-    """Return the creditors' total loss after each bank's failure, shape (N,)."""
-    n, found = len(network), []
-    for start in range(0, n, BATCH):
-        failing = np.eye(n, min(BATCH, n - start), -start, dtype=bool)
-        first = share * (failing | (capital <= 0)[:, None]) * np.isfinite(capital)[:, None]
-        found.append(network.liabilities @ models.settle(network, first, rule)[0])
-    return np.concatenate(found)

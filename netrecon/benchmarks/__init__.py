@@ -37,5 +37,7 @@ SECTIONS = {
     "others": "programs.others",
     "terms": "terms.terms",
     "sampling": "sampling.sampling",
+    "stress": "sampling.stress",
+    "fit": "sampling.fit",
     "book": "programs.book",
 }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -24,6 +25,11 @@ def loss_figure(table: pd.DataFrame) -> Figure:
     rows = range(len(worst))
     if "low" in worst:
         ax.hlines(rows, worst["low"], worst["high"], "#BBB5DD", linewidth=6, label="5% to 95%")
+    if others := table.attrs.get("other_densities"):
+        ranges = [worst, *(pd.DataFrame(x, table.index).loc[worst.index] for x in others.values())]
+        low = np.min([x["low"] for x in ranges], axis=0)
+        high = np.max([x["high"] for x in ranges], axis=0)
+        ax.hlines(rows, low, high, "#777777", linewidth=1, zorder=1, label="At any real density")
     for column, (look, label) in _MARKS.items():
         if column in worst:
             style: Any = {"color": METHOD_COLOURS[look], "marker": METHOD_MARKERS[look]}
@@ -31,9 +37,12 @@ def loss_figure(table: pd.DataFrame) -> Figure:
     names = [name if len(name) <= 30 else f"{name[:29]}…" for name in worst.index]
     ax.set_yticks(rows, names, parse_math=False)
     shown = f", the worst {len(worst)} of {len(table):,}" if len(worst) < len(table) else ""
-    ax.set(xlabel="Loss to all creditors", ylabel=f"Failing bank{shown}", ylim=(len(worst), -1))
+    label = "Loss to all creditors"
+    if any(table.attrs.get("before_shock", {}).values()):
+        label += ", beyond the loss before any shock"
+    ax.set(xlabel=label, ylabel=f"Failing bank{shown}", ylim=(len(worst), -1))
     ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter("{x:,.12g}")
     ax.locator_params(axis="x", nbins=4)
-    figure.legend(loc="outside lower center", ncols=4)
+    figure.legend(loc="outside lower center", ncols=5)
     return figure

@@ -7,6 +7,7 @@ With terms, the cost of a network is
 
 from __future__ import annotations
 
+import copy
 import difflib
 import os
 import re
@@ -155,6 +156,18 @@ class Terms:
         if self._new_link_cost is not None:
             kinds = kinds - {"previous"} | {"new_link_cost"}
         return frozenset(kinds)
+
+    def without(self, *names: str) -> Terms:
+        """Return a copy that lacks the terms with these arguments' names, such as ``"rate"``.
+
+        :meta private:
+        """
+        fewer = copy.copy(self)
+        fewer._given = {name: x for name, x in self._given.items() if name not in names}
+        if "new_link_cost" in names:
+            fewer._new_link_cost = None
+        fewer._last = None
+        return fewer
 
     def check_banks(self, market: Market) -> None:
         """Refuse a table of pairs that names a bank which the market lacks.

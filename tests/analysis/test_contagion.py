@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon.analysis import contagion
+from netrecon.analysis import propagation
 from netrecon.examples import seven_banks, seven_banks_capital
 
 NETWORK, CAPITAL = seven_banks(), seven_banks_capital()
@@ -107,7 +107,7 @@ def test_capital_is_matched_by_name():
 
 
 def test_stress_that_is_still_rising_is_reported(monkeypatch):
-    monkeypatch.setattr(contagion, "MOST_ROUNDS", 5)
+    monkeypatch.setattr(propagation, "MOST_ROUNDS", 5)
     with pytest.warns(nr.Notice, match="did not converge"):
         assert not nr.debtrank(NETWORK, [10] * 7, "B").converged
 

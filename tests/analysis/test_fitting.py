@@ -73,6 +73,12 @@ def test_a_stored_model_of_format_1_opens_whole(tmp_path):
         ({"beta_a": "high"}, "damaged: beta_a"),
         ({"coefficients": {"z": 1}}, "damaged: coefficients"),
         ({"gamma": np.nan}, "damaged: gamma"),
+        ({"alpha": 0.9}, "alpha is 0.9, but"),
+        ({"gammas": [0.6, 0.7]}, "damaged: gammas"),
+        ({"gammas": [{"gamma": 0.6}]}, "damaged: gammas"),
+        ({"gammas": "none"}, "damaged: gammas"),
+        ({"links": "many"}, "damaged: links"),
+        ({"notices": [1]}, "damaged: notices"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(change, cause, tmp_path):
@@ -81,7 +87,24 @@ def test_a_damaged_or_newer_file_is_refused(change, cause, tmp_path):
         nr.Model.load(tmp_path / "model.json")
 
 
+def test_an_edited_cost_takes_effect(tmp_path):
+    (tmp_path / "model.json").write_text(json.dumps(json.loads(STORED.read_text()) | {"beta_l": 0}))
+    assert nr.Model.load(tmp_path / "model.json").alpha == 1
+
+
+def test_a_swarm_of_tiny_loans_is_left_out():
+    loans, rng = simulated(4, 0).to_numpy(), np.random.default_rng(0)
+    tiny = (loans == 0) & (rng.random(loans.shape) < 0.1) & ~np.eye(len(loans), dtype=bool)
+    swarm = np.where(tiny, 10 ** rng.uniform(-3, 0, loans.shape), loans)
+    with pytest.warns(nr.Notice, match="Tiny loans were left out"):
+        model = nr.fit(nr.Network.from_matrix(swarm), gammas=[], effort=0.25)
+    assert model.links == pytest.approx(np.count_nonzero(loans), rel=0.1)
+    assert model.coefficients["y*y"] < 0
+    assert abs(model.beta_a - 4) < 3 * model.beta_a_error
+
+
 @needs_real_data
+@pytest.mark.filterwarnings("ignore:Tiny loans")
 def test_the_default_model_is_the_fit_to_argentina():
     june = nr.read_network(REAL / "argentina_interbank.csv", where={"period": "2019-06"})
     found, default = nr.fit(june, gammas=[], seed=1, effort=0.5), nr.Model.default()

@@ -1,13 +1,16 @@
 import io
+import tracemalloc
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import netrecon as nr
-from netrecon.analysis import stress_tests
+from netrecon._support.sources import data_path
+from netrecon.analysis import failures, stress_tests
 from netrecon.analysis.truths import synthetic_truth
 from netrecon.cli import main
+from netrecon.generators import artificial_market
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
 
@@ -30,7 +33,7 @@ def one_failure(contagion, k):
 
 @pytest.mark.parametrize("contagion", stress_tests.MODELS)
 def test_all_failures_at_once_agree_with_one_at_a_time(contagion, monkeypatch):
-    monkeypatch.setattr(stress_tests, "BATCH", 7)
+    monkeypatch.setattr(failures, "BATCH", 7)
     costs = {"alpha": 0.8, "beta": 0.9} if contagion == "clearing" else {}
     losses = nr.stress(MARKET, contagion, network=KNOWN, **costs)["loss"]
     assert losses.tolist() == pytest.approx(
@@ -60,11 +63,12 @@ def test_the_command_writes_a_table_and_a_plot(tmp_path, monkeypatch, capsys, co
     assert list(table.index) == ["'=A$^$", "B", "C", "D"]
     assert list(table) == ["median", "low", "high", "sparse", "dense"]
     assert table["median"].between(table["low"], table["high"]).all()
-    assert table["low"]["B"] >= 7 + 8 - 1e-9
+    assert table["high"]["C"] == 0
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     printed = capsys.readouterr().err
     assert "already failed: C" in printed
     assert "cannot fail" in printed
+    assert printed.count("Loss before any shock") == 1
 
 
 def test_a_known_network_is_matched_by_name(tmp_path, monkeypatch, capsys):
@@ -102,3 +106,91 @@ def test_a_known_network_is_read_with_its_own_options(tmp_path, monkeypatch, cap
     assert "--network-where" in capsys.readouterr().err
     assert main([*command, "--network-where", "period=2"]) == 0
     assert capsys.readouterr().out == "bank,loss\nA,0.0\nB,5.0\n"
+
+
+def test_a_bank_that_has_failed_already_is_counted_once(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rows = "Alder,50,40,200\nBirch,30,45,150\nCedar,25,0,90\nDune,10,30,-4\n"
+    (tmp_path / "banks.csv").write_text(f"bank,assets,liabilities,capital\n{rows}")
+    assert main(["stress", "banks.csv", "--ensemble", "20"]) == 0
+    out, err = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(out), index_col="bank")
+    assert all(table[column].tolist() == [40, 45, 0, 0] for column in table)
+    assert "Loss before any shock: 30." in err
+
+
+def test_the_loss_before_a_shock_includes_what_it_brings_down():
+    chain = nr.Network(["A", "B", "C", "D"], [0, 1, 0], [1, 2, 3], [7, 5, 2])
+    market = nr.Market(chain.assets, chain.liabilities, chain.names, capital=[99, 1, 0, 1])
+    table = nr.stress(market, network=chain)
+    assert table.attrs["before_shock"] == {"loss": 5 + 7}
+    assert table["loss"].tolist() == [0, 0, 0, 2]
+
+
+@pytest.mark.parametrize("flag", ["--previous", "--pairs"])
+def test_information_narrows_the_range(flag, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    MARKET.to_frame().to_csv("banks.csv")
+    loans = KNOWN.to_frame().nlargest(40 if flag == "--pairs" else KNOWN.links, "amount")
+    loans.to_csv("loans.csv", index=False)
+    errors, true = [], nr.stress(MARKET, network=KNOWN)["loss"].to_numpy()
+    for options in ([], [flag, "loans.csv"]):
+        assert main(["stress", "banks.csv", "--ensemble", "40", *options]) == 0
+        table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+        errors.append((table["high"] - true).abs().mean() + (table["low"] - true).abs().mean())
+    assert errors[1] < 0.7 * errors[0]
+    assert main(["stress", "banks.csv", flag, "loans.csv", "--out", "loans.csv"]) == 2
+
+
+def test_each_extreme_takes_the_terms_that_it_can_use():
+    terms = nr.Terms(previous=KNOWN, new_link_cost=1)
+    table = nr.stress(MARKET, method="forest", draws=2, terms=terms, effort=0.05)
+    assert table["dense"].tolist() == pytest.approx(nr.stress(MARKET, network=KNOWN)["loss"])
+    assert terms.kinds() == {"new_link_cost"}
+
+
+def test_a_guessed_density_is_varied(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    sizes = artificial_market(30, median=10_000)
+    market = nr.Market(sizes.assets, sizes.liabilities, capital=0.3 * sizes.assets)
+    table = nr.stress(market, method="gandy-veraart", draws=40)
+    others = table.attrs["other_densities"]
+    assert list(others) == pytest.approx([3.5, 19.5], rel=0.06)
+    assert table.attrs["links_per_bank"] == pytest.approx(6, rel=0.06)
+    direct = nr.stress(market, method="gandy-veraart", draws=20, density=19.5 / 29)
+    assert others[max(others)]["high"] == pytest.approx(direct["high"].tolist())
+    assert not direct.attrs["other_densities"]
+
+    market.to_frame().to_csv("banks.csv")
+    assert main(["stress", "banks.csv", "--ensemble", "8", "--out", "a.svg"]) == 0
+    printed = capsys.readouterr().err
+    assert "6 links per bank, which is typical of real markets" in printed
+    assert "(used)" in printed
+
+
+def test_the_densities_tried_are_those_of_the_published_markets():
+    markets = pd.read_csv(data_path("published/interbank_markets.csv"))
+    per_bank = markets["density"] / 100 * (markets["banks"] - 1)
+    extremes = (per_bank.min(), per_bank.max())
+    assert extremes == pytest.approx(stress_tests.REAL_LINKS_PER_BANK, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["forest", "halaj-kok", "sampler"])
+def test_a_market_past_the_limit_is_refused_before_any_search(method, monkeypatch):
+    monkeypatch.setattr(stress_tests, "map_draws", None)
+    monkeypatch.setattr(stress_tests, "reconstruct", None)
+    ones = np.ones(stress_tests.MOST_BANKS + 1)
+    with pytest.raises(nr.InputError, match="at most 2,000 banks"):
+        nr.stress(nr.Market(ones, ones, capital=ones), method=method)
+
+
+def test_the_networks_are_not_kept():
+    sizes = artificial_market(60)
+    market, peaks = nr.Market(sizes.assets, sizes.liabilities, capital=sizes.assets), []
+    for draws in (2, 2, 100):  # The first run loads the code.
+        tracemalloc.start()
+        nr.stress(market, method="drehmann-tarashev", draws=draws)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    one_network = 24 * 60 * 59
+    assert peaks[2] - peaks[1] < 10 * one_network

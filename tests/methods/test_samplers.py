@@ -123,6 +123,57 @@ def test_a_target_density_is_met(method, density):
     assert np.mean([x.network.links for x in results]) == pytest.approx(380 * density, rel=0.06)
 
 
+@pytest.mark.parametrize(("banks", "sigma"), [(30, 0.5), (30, 3), (200, 0.5), (200, 3)])
+def test_the_default_density_is_that_of_real_markets(banks, sigma):
+    market = artificial_market(banks, median=10_000, sigma=sigma, correlation=0.6)
+    result = nr.reconstruct(market, "sampler")
+    assert 5 < result.network.links / banks < 7
+    assert "6 links per bank" in " ".join(result.notices)
+
+
+def test_a_long_run_does_not_tip_over_into_a_complete_network():
+    market = artificial_market(20, sigma=0.5, median=10_000)
+    results = nr.ensemble(market, "sampler", 40, effort=8)
+    assert all(90 < result.network.links < 150 for result in results)
+
+
+def test_last_period_gives_the_density():
+    last = nr.reconstruct(MARKET, "sampler", density=0.2).network
+    results = nr.ensemble(MARKET, "sampler", 12, terms=nr.Terms(previous=last))
+    assert np.mean([x.network.links for x in results]) == pytest.approx(last.links, rel=0.08)
+    assert "last period" in " ".join(results[0].notices)
+
+
+def test_tuning_settles_in_a_large_market():
+    """The price of a link used to swing, and ended a third off."""
+    market = artificial_market(1000, median=10_000, correlation=0.6)
+    result = nr.reconstruct(market, "sampler", density=5 / 999, effort=0.5)
+    assert result.network.links == pytest.approx(5000, rel=0.06)
+
+
+@pytest.mark.filterwarnings("ignore::netrecon.Notice")
+@pytest.mark.parametrize("proper", [True, False])
+def test_the_last_digit_of_the_totals_changes_nothing(proper):
+    """One more unit in two totals used to let in a swarm of tiny loans."""
+    model = nr.Model.default()
+    if not proper:  # As in models that earlier releases stored.
+        h = {"link": 3, "y": 1.1, "y*y": 0.03}
+        model = nr.Model(beta_a=5, coefficients=h)
+    links = []
+    for extra in (0, 1):
+        one_more = extra * np.eye(20, dtype=int)
+        sides = (1000 * MARKET.assets + one_more[0], 1000 * MARKET.liabilities + one_more[1])
+        results = nr.ensemble(nr.Market(*sides), "sampler", 80, model=model)
+        links.append(np.mean([result.network.links for result in results]))
+    assert links[1] == pytest.approx(links[0], rel=0.06)
+    assert any("not log-normal" in notice for notice in results[0].notices) != proper
+
+
+@pytest.mark.parametrize("previous", [False, True])
+def test_the_default_amounts_are_log_normal(previous):
+    assert nr.Model.default(previous).coefficients["y*y"] < 0
+
+
 def test_the_default_coefficients_say_where_they_come_from():
     assert "Argentina" in " ".join(nr.reconstruct(MARKET, "sampler").notices)
     assert not nr.reconstruct(MARKET, "sampler", model=nr.Model.default()).notices

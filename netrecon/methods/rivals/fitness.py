@@ -20,7 +20,11 @@ def target_links(density: float | None, pairs: np.ndarray) -> tuple[float, list[
     cells = n * (n - 1)
     if density is None:
         links = min(LINKS_PER_BANK * n, most / 2)
-        return links, [f"No density was given, so {links / cells:.3g} was assumed."]
+        reason = "is typical of real markets" if links < most / 2 else "is half of those possible"
+        return links, [
+            f"No density was given, so {links / cells:.3g} was assumed. That makes "
+            f"{links / n:.2g} links per bank, which {reason}."
+        ]
     check_positive("density", density, 1)
     if density > most / cells:
         return most, [f"These totals allow a density of at most {most / cells:.3g}; that was used."]

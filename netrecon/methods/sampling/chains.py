@@ -4,7 +4,7 @@ Each chain has a random stream of its own, so the number of workers changes noth
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -30,8 +30,16 @@ TABLE_LENGTH = 10_000
 STEPS_PER_DRAW = 4
 #: Steps before the first draw.
 BURN_IN = 20
-#: Further steps to reach a density.
-TUNING = 40
+#: Further steps to reach a density, and the last of them, over which the price is averaged.
+TUNING = 30
+AVERAGED = 20
+#: The price of a link is adjusted this often in a step.
+ADJUSTMENTS = 10
+#: Each adjustment is this multiple of the excess of links, in log odds, up to the largest excess.
+GAIN = 0.3
+LARGEST_EXCESS = 2.0
+#: A chain's own excess of links, on the same scale, raises the price by this multiple.
+STIFFNESS = 5.0
 #: The fewest steps to judge mixing by.
 SHORTEST_TRACE = 24
 #: A network with fewer links gets as many moves as one with this many.
@@ -96,17 +104,40 @@ class Chains:
         return math.ceil(self.spacing / STEPS_PER_DRAW * max(self.mean_links(), FEWEST_LINKS))
 
     def settle(self, links: float | None, progress: bool) -> None:
-        """Forget the start. Given a mean number of links, adjust every link's price to reach it."""
+        """Forget the start. Given a mean number of links, find the price that gives it."""
         steps = BURN_IN if links is None else BURN_IN + TUNING
         with progress_bar(steps, "Settling", "step", progress) as bar:
-            for step in range(steps):
+            if links is not None:
+                self._tune(links, bar.update)
+                return
+            for _ in range(steps):
                 self.advance(self.moves_per_step())
-                if links is not None:
-                    excess = self._log_odds(self.mean_links()) - self._log_odds(links)
-                    gain = 1.5 if self.distribution.flat else 0.7
-                    gain *= min(1, 6 / max(step - BURN_IN, 1))
-                    self.distribution.prices[0] += gain * min(max(excess, -3), 3)
                 bar.update()
+
+    def _tune(self, links: float, report: Callable[[], object]) -> None:
+        """Add to every link's price what brings the chains to this mean number of links.
+
+        A fixed price is not enough. The links follow it with a lag, so they overshoot and swing.
+        And since links make further links cheaper, a network can tip over into a nearly complete
+        one. So the price also rises with each chain's own number of links, like a spring.
+        """
+        free = self.distribution
+        gradient = self._log_odds(links + 0.5) - self._log_odds(links - 0.5)
+        target = float(links - self.space.known.shape[1])
+        self.distribution = free._replace(target=target, stiffness=STIFFNESS * gradient)
+        prices = self.distribution.prices[0]
+        original, surcharges = prices.copy(), [0.0]
+        for _ in range(BURN_IN + TUNING):
+            for _ in range(ADJUSTMENTS):
+                self.advance(math.ceil(self.moves_per_step() / ADJUSTMENTS))
+                excess = self._log_odds(self.mean_links()) - self._log_odds(links)
+                excess = min(max(excess, -LARGEST_EXCESS), LARGEST_EXCESS)
+                surcharges.append(surcharges[-1] + GAIN * excess)
+                prices[:] = original + surcharges[-1]
+            report()
+        prices[:] = original + np.mean(surcharges[-AVERAGED * ADJUSTMENTS :])
+        if free.flat:  # Gandy and Veraart's model cannot tip over, and is left as they define it.
+            self.distribution = free
 
     def _log_odds(self, links: float) -> float:
         """Place a number of links on a scale without ends, between the fewest and the most."""

@@ -7,7 +7,7 @@ their loan,
 
 as a density in y. h is a sum of coefficients times the terms that :meth:`Features.at` lists. In
 them, u is the share of the lender's business that is lending, and v that of the borrower's that is
-borrowing.
+borrowing. Given last period, ``old`` is that period's y, and 0 for a pair that was not linked.
 """
 
 from collections.abc import Mapping
@@ -53,7 +53,9 @@ class Features:
         u, v = self.lending[i], 1 - self.lending[j]
         terms |= {"u": (u, 0), "u*a": (u * a, 0), "v": (v, 0), "v*l": (v * l, 0)}
         if self.previous is not None:
-            terms["existed"] = (~np.isnan(self.old[i, j]), 0)
+            existed, old = ~np.isnan(self.old[i, j]), np.nan_to_num(self.old[i, j])
+            terms |= {"existed": (existed, 0), "old": (old, 0), "old*old": (old * old, 0)}
+            terms |= {"y*existed": (existed, 1), "y*old": (old, 1)}
         return terms
 
     def sums(self, i: np.ndarray, j: np.ndarray, y: np.ndarray) -> np.ndarray:

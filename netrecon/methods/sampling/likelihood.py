@@ -6,7 +6,7 @@ measured in that covariance, so a distance of 1 is about one standard error.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,10 +27,13 @@ BURN_IN = 75
 FEWEST_LINKS = 50
 #: Networks to simulate for a step: far from the maximum, near it, and at it.
 FAR, NEAR, FINAL = 100, 400, 1200
-#: Newton's method gives up after this many steps, or at another γ after a third of them.
+#: Newton's method gives up after this many steps, and sooner at a γ that is only compared.
 STEPS = 40
-#: No step goes further than this distance.
+ROUGH_STEPS = 13
+#: No step goes further than this distance, in a network of up to this many links. In a larger one
+#: standard errors are smaller, so the same change of the coefficients is a longer distance.
 LONGEST = 4.0
+TYPICAL_LINKS = 400
 #: The pairs that are sampled to find which terms are implied by others.
 TRIAL_PAIRS = 200
 #: Rounds in which the starting point is brought to the observed number of links.
@@ -57,7 +60,11 @@ class Estimate:
 
 
 class Likelihood:
-    """The likelihood of one observed network, at any of ``gammas``."""
+    """The likelihood of one observed network, at any of ``gammas``.
+
+    The coefficients in ``held`` are not estimated. ``report`` is told of every Newton step that
+    is taken or found needless.
+    """
 
     def __init__(
         self,
@@ -66,8 +73,10 @@ class Likelihood:
         gammas: Sequence[float],
         new_chains: Callable[[], Chains],
         effort: float,
-        report: Callable[[], object],
+        report: Callable[[int], object],
+        held: Mapping[str, float],
     ) -> None:
+        self.held = dict(held)
         self.network, self.features, self.gammas = network, features, list(gammas)
         self.new_chains, self.effort, self.report = new_chains, effort, report
         self.chains, self.names = new_chains(), [*COSTS, *features.names]
@@ -90,7 +99,7 @@ class Likelihood:
     def use(self, values: np.ndarray, gamma: float) -> Distribution:
         """Let the chains draw from the distribution with these coefficients, and return it."""
         named = dict(zip(self.names, values, strict=True))
-        self.chains.distribution = self.features.distribution(named, gamma)
+        self.chains.distribution = self.features.distribution(named | self.held, gamma)
         return self.chains.distribution
 
     def simulate(self, values: np.ndarray, gamma: float, size: int) -> np.ndarray:
@@ -103,8 +112,11 @@ class Likelihood:
             for own in self.chains.links():
                 y = np.log(own["amount"].clip(distribution.floor)) - distribution.log_total
                 rows.append(self.measure(own["lender"], own["borrower"], y))
-        self.report()
         return np.array(rows)
+
+    def estimate(self) -> Estimate:
+        """Return the estimate at the first γ. This takes three runs of Newton's method."""
+        return self.confirm(self.with_costs(self.without_costs(), self.gammas[0], NEAR))
 
     def without_costs(self) -> Estimate:
         """Return the estimate at β = 0. It starts from log-normal amounts around a regression."""
@@ -126,6 +138,9 @@ class Likelihood:
         ]
         free = np.append([False, False], _independent(np.vstack((design, more))))
         values, wanted = np.zeros(len(free)), -(((y - line) / spread) ** 2) / 2
+        for name, value in self.held.items():
+            free[self.names.index(name)] = False
+            wanted -= value * design[:, self.features.names.index(name)]
         values[free] = np.linalg.lstsq(design[:, free[2:]], wanted, rcond=1e-9)[0]
         link, gamma = self.names.index("link"), self.gammas[0]
         for _ in range(MATCHING_ROUNDS):
@@ -158,15 +173,16 @@ class Likelihood:
     ) -> Estimate:
         """Take damped Newton steps, with more networks as the maximum nears, up to ``last``."""
         safe_values, safe_distance = values, math.inf  # Where the last good step began.
-        longest = LONGEST
-        for _ in range(steps):
+        longest = allowed = LONGEST * math.sqrt(max(self.network.links / TYPICAL_LINKS, 1))
+        for done in range(1, steps + 1):
             sample = self.simulate(values, gamma, size)
+            self.report(1)
             gaps = self.gaps(sample, gamma)[:, free]
             centred, distance = gaps - gaps.mean(axis=0), math.inf
             if _independent(centred).all():
                 step = -np.linalg.solve(centred.T @ centred / len(gaps), gaps.mean(axis=0))
                 distance = float(np.std(centred @ step))
-            if distance > 2 * safe_distance + LONGEST:  # The last step overshot.
+            if distance > 2 * safe_distance + allowed:  # The last step overshot.
                 values = (values + safe_values) / 2
                 longest, size = max(longest / 2, 1), FAR
                 self.chains = self.new_chains()
@@ -178,6 +194,7 @@ class Likelihood:
             values[free] += step * min(1, longest / distance)
             noise = math.sqrt(free.sum() / len(gaps))  # The distance that chance alone gives.
             if distance < max(0.75, 4 * noise) and size >= last:
+                self.report(steps - done)
                 return Estimate(gamma, values, free, safe_values, sample)
             if distance < max(1.0, 6 * noise):
                 size = min(NEAR if size == FAR else FINAL, last)
@@ -206,7 +223,7 @@ class Likelihood:
             last, log_likelihood = estimate, 0.0
             for gamma in side:
                 try:
-                    found = self.with_costs(last, gamma, NEAR, STEPS // 3)
+                    found = self.with_costs(last, gamma, NEAR, ROUGH_STEPS)
                 except Diverged:
                     rows.append(_row(gamma, None, None))
                     self.chains = self.new_chains()

@@ -10,15 +10,21 @@ from typing import Any
 
 from netrecon._support import saving
 from netrecon._support.saving import FilePath
-from netrecon.errors import InputError, check_number
+from netrecon.errors import InputError, check_count, check_number
 
 #: The layout of a model file. Later versions may add keys, and must still read this one.
 FORMAT = 1
-#: The terms of h that a model may weigh. The last two need last period's network.
+#: The terms of h that a model may weigh. Those of MEMORY need last period's network.
 TERMS = ("link", "a", "l", "a*a", "l*l", "a*l", "y", "y*a", "y*l", "y*y", "u", "u*a", "v", "v*l")
-MEMORY = ("existed", "change")
+MEMORY = ("existed", "old", "old*old", "y*existed", "y*old", "change")
 #: No coefficient may be larger, so that probabilities stay finite.
 LARGEST = 1e6
+#: A stored value this close to the one that it is derived from has only been rounded.
+ROUNDING = 1e-4
+IMPROPER = (
+    "The model's amounts are not log-normal, since the coefficient of y*y is positive. Its draws "
+    "may hold a swarm of tiny loans. Fit it again, without the smallest loans if need be."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +84,15 @@ class Model:
         for name, value in (numbers | self.coefficients).items():
             if value is not None:
                 check_number(name, value, -LARGEST, LARGEST)
+        _check_gammas(self.gammas)
+        for name, count in (("banks", self.banks), ("links", self.links)):
+            if count is not None:
+                check_count(name, count)
+        if not isinstance(self.errors, dict):
+            raise InputError("errors must give a standard error for each coefficient's name.")
+        is_list = isinstance(self.notices, list | tuple)
+        if not is_list or not all(isinstance(notice, str) for notice in self.notices):
+            raise InputError("notices must be a list of texts.")
         object.__setattr__(self, "notices", tuple(self.notices))
 
     @property
@@ -133,7 +148,9 @@ class Model:
         try:
             if version != FORMAT:
                 raise InputError(f"format must be {FORMAT}, not {version!r}.")
-            return cls(**{x.name: content[x.name] for x in fields(cls) if x.name in content})
+            model = cls(**{x.name: content[x.name] for x in fields(cls) if x.name in content})
+            _check_alpha(model, content)
+            return model
         except (InputError, TypeError) as error:
             raise InputError(f"The model file '{path}' is damaged: {error}") from None
 
@@ -167,6 +184,40 @@ class Model:
             gain = gain if row["converged"] else "diverged"
             lines.append(f"  {row['gamma']:>5g}{a:>8}{b:>8}{gain:>16}")
         return "\n".join([*lines, *self.notices])
+
+
+def _check_gammas(rows: Any) -> None:
+    keys = ("gamma", "converged", "beta_a", "beta_l", "log_likelihood")
+    if not isinstance(rows, list | tuple) or not all(
+        isinstance(row, dict) and row.keys() >= set(keys) for row in rows
+    ):
+        raise InputError(f"gammas must be a list of entries that each have {', '.join(keys)}.")
+    for row in rows:
+        check_number("gamma in gammas", row["gamma"], 0, 1)
+        for key in ("beta_a", "beta_l", "log_likelihood"):
+            if row[key] is not None:
+                check_number(f"{key} in gammas", row[key], -LARGEST, LARGEST)
+
+
+def _check_alpha(model: Model, content: dict[str, Any]) -> None:
+    """Refuse a file whose ``alpha`` was edited, since that would change no draw.
+
+    An edit of a β does take effect. It shows in that ``alpha_error`` is out of date as well.
+    """
+
+    def is_current(key: str) -> bool:
+        derived = getattr(model, key)
+        stored = content.get(key, derived)
+        if isinstance(stored, int | float) and derived is not None:
+            return math.isclose(stored, derived, abs_tol=ROUNDING)
+        return stored == derived
+
+    if not is_current("alpha") and is_current("alpha_error"):
+        derived = "none" if model.alpha is None else f"{model.alpha:.3f}"
+        raise InputError(
+            f"alpha is {content['alpha']!r}, but beta_a and beta_l give {derived}. Draws depend "
+            "on those two alone: change them, and remove alpha."
+        )
 
 
 def usable(model: Model | FilePath) -> Model:

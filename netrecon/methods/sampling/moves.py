@@ -44,6 +44,8 @@ class Distribution(NamedTuple):
     floor: int  #: a smaller amount has the density of this one
     flat: bool  #: whether the density is the same for all amounts
     longer_cycle: float  #: the chance that a cycle takes two more banks, and again two more
+    target: float = 0.0  #: a number of links, known loans not counted
+    stiffness: float = 0.0  #: how much a link's price rises for each link above the target
 
 
 class State(NamedTuple):
@@ -229,7 +231,9 @@ def _saving(distribution: Distribution, state: State, lacking: int, empty: int) 
     cell, n = state.cells[lacking], len(state.number)
     lent, borrowed = _others(state, lacking, empty)
     saving = distribution.prices[0, lent + distribution.known[cell.lender]]
-    return saving + distribution.prices[1, borrowed + distribution.known[n + cell.borrower]]
+    saving += distribution.prices[1, borrowed + distribution.known[n + cell.borrower]]
+    links = state.used[0] + (empty != NONE)
+    return saving + distribution.stiffness * (links - 0.5 - distribution.target)
 
 
 @helper

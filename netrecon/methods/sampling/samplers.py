@@ -7,6 +7,8 @@ p λ / (1 - p). That is the model at a temperature with no cost, and with h = co
 
 import math
 
+import numpy as np
+
 from netrecon._support.messages import option
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, check_number, check_positive
@@ -15,9 +17,10 @@ from netrecon.methods.rivals.fitness import target_links
 from netrecon.methods.run import Outcome, Run, honours
 from netrecon.methods.sampling.chains import Chains
 from netrecon.methods.sampling.features import Features
-from netrecon.methods.sampling.model import Model, usable
+from netrecon.methods.sampling.model import IMPROPER, Model, usable
 from netrecon.methods.sampling.moves import Distribution
 from netrecon.methods.sampling.space import Space
+from netrecon.network import Network
 
 #: Moves for each link between two draws of a chain: with even amounts, with a model's, and with
 #: last period's, which hold a loan near its old size.
@@ -40,9 +43,13 @@ def sampler(
     effort: float = 1.0,
     workers: int | None = None,
 ) -> Outcome:
-    """Draw from the cost model at a temperature. ``density`` overrides the model's own."""
+    """Draw from the cost model at a temperature. ``density`` overrides the model's own.
+
+    The default model's own density suits only its home market, so it is never used.
+    """
     previous = run.terms.previous if run.terms else None
     notices = []
+    is_default = model is None
     if model is None:
         model = Model.default(previous is not None)
         notices.append(
@@ -58,11 +65,19 @@ def sampler(
             "The model was fitted without last period's network, so it cannot use one. "
             f"Fit it with {option('previous')}."
         )
+    if (model.coefficients.get("y*y") or 0) > 0:
+        notices.append(IMPROPER)
+    if is_default and density is None and previous is not None:
+        density = _last_density(previous, market)
+        notices.append(
+            f"No density was given, so {density:.3g} was assumed, which gives as many links per "
+            "bank as last period's network has."
+        )
     space = Space(market, run.terms)
     values = model.coefficients | {"beta_a": model.beta_a, "beta_l": model.beta_l}
     estimated = {name: value for name, value in values.items() if value is not None}
     distribution = Features(space, previous).distribution(estimated, model.gamma)
-    links = None if density is None else _links_at(density, space, notices)
+    links = _links_at(density, space, notices) if is_default or density is not None else None
     spacing = SPACING_MODELLED if previous is None else SPACING_WITH_PREVIOUS
     return _first_draw(space, distribution, run, links, spacing, effort, workers, notices)
 
@@ -98,6 +113,14 @@ def gandy_veraart(
         constant = math.log(odds) + math.log(market.total) - math.log(mean_amount)
     distribution = Features(space).distribution({"link": constant, "y": 1}, 0)
     return _first_draw(space, distribution, run, links, SPACING_EVEN, effort, workers, notices)
+
+
+def _last_density(previous: Network, market: Market) -> float:
+    """Return the density at which active banks have as many links each as they had last period."""
+    active_then = int(np.count_nonzero(previous.out_degrees + previous.in_degrees))
+    active_now = int(np.count_nonzero(market.assets + market.liabilities))
+    links = max(previous.links, 1) * active_now / max(active_then, 1)
+    return min(links / (len(market) * (len(market) - 1)), 1.0)
 
 
 def _links_at(density: float | None, space: Space, notices: list[str]) -> float:

@@ -15,6 +15,9 @@ from netrecon.network import Network
 
 #: Units are made finer until the smallest total has this many digits, if the largest allows.
 DIGITS = 10
+#: Below this share of the median total, the density of an amount is level. Log-normal loans hardly
+#: reach it. It keeps the loans of any other model from shrinking without end.
+FLOOR = 1e-5
 #: The chance of a longer cycle, if most pairs are open and if most are closed. Cycles of four
 #: alone may not reach every network.
 LONGER_IF_OPEN = 0.15
@@ -46,11 +49,7 @@ class Space:
         self.finer = 10 ** max(0, min(DIGITS - len(str(smallest)), MAX_DIGITS - len(str(total))))
         self.unit = EXACT.divide(market.unit, self.finer)
         self.log_total = math.log(total * self.finer)
-        # Where a group of banks balances exactly, the tiny loans that join it to the others would
-        # shrink without end. So the density is level below about the totals' last digit.
-        given = sizes[sizes > 0]
-        floor = np.clip(np.gcd.reduce(given), given.min() / 1000, np.median(given) / 10)
-        self.floor = max(int(floor * self.finer), 1)
+        self.floor = max(int(FLOOR * np.median(sizes[sizes > 0]) * self.finer), 1)
         #: The logarithm of each node's share of the market, or 0 for a node that has none.
         self.log_sizes = np.log(np.where(sizes > 0, sizes / total, 1))
         free = possible_pairs(market) if terms is None else terms.usable()
