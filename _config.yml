@@ -67,7 +67,7 @@ sphinx:
       fncychap: ""
       printindex: ""
       tableofcontents: \sphinxtableofcontents \chapter*{Introduction} \markboth{Introduction}{}
-      fvset: \fvset{fontsize=\footnotesize}
+      fvset: \fvset{fontsize=\fontsize{7.5}{9}\selectfont} # A line holds 100 characters.
       preamble: |
         % The bibliography's page has already opened a chapter.
         \renewenvironment{sphinxthebibliography}[1]

@@ -81,7 +81,11 @@ INDEX = """# Front
 The total is {{showcase.total:.1f}}.
 
 {{showcase.curve}}
-"""
+
+| Name | Use |
+|---|---|
+| `a_name_that_cannot_be_broken` | WORDS |
+""".replace("WORDS", "A long description. " * 20)
 TOC = """format: jb-book
 root: book/index
 parts:
