@@ -10,10 +10,19 @@ from nbformat import NotebookNode
 from netrecon.book.contents import is_folded, tags
 from netrecon.book.prose import outside_code
 
-#: What a slide holds in nbconvert's default theme: lines of text, and characters on a line.
-LINES, LINE_LENGTH = 22, 110
+#: What a slide holds: lines of text, and characters on a line.
+LINES, LINE_LENGTH = 23, 85
 #: The height of an image, and of a displayed equation or a heading, in lines.
 IMAGE_LINES, DISPLAY_LINES = 18, 3
+#: Fits 100 characters of code and the tallest figure on a slide, and lets a long slide scroll.
+#: A notebook does not show it.
+STYLE = """<style>
+.reveal { --jp-content-font-size1: 19px; --jp-code-font-size: 14px; }
+.reveal .jp-InputPrompt, .reveal .jp-OutputPrompt { display: none; }
+.reveal .jp-RenderedImage img { max-height: 520px; width: auto; }
+.reveal .jp-RenderedHTMLCommon blockquote { width: auto; font-style: normal; }
+.reveal .slides section section { max-height: 100%; overflow-y: auto; }
+</style>"""
 _BREAK = "\0"
 
 
@@ -51,6 +60,10 @@ def as_slides(cells: list[NotebookNode]) -> list[NotebookNode]:
         used = used + height if kind == "-" else height
         follows_heading = is_heading and "\n" not in cell.source.strip()
         cell.metadata["slideshow"] = {"slide_type": kind}
+    for cell in marked:
+        if cell.cell_type == "markdown" and cell.metadata["slideshow"].get("slide_type") != "skip":
+            cell.source += f"\n\n{STYLE}"
+            break
     return marked
 
 

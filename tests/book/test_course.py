@@ -27,7 +27,7 @@ def test_a_long_text_is_spread_over_slides():
         "subslide",
         "slide",
     ]
-    assert "\n\n".join(cell.source for cell in cells) == source
+    assert "\n\n".join(cell.source.removesuffix(f"\n\n{slides.STYLE}") for cell in cells) == source
 
 
 def test_stock_nbconvert_gives_slides_without_solutions_or_folded_code(first_build):
