@@ -9,9 +9,6 @@ from netrecon.book import provenance
 from netrecon.book.prose import WebProse
 from netrecon.book.runs import RESULTS, ChapterRun
 
-#: A figure or table of the paper, as a caption names it.
-_OF_THE_PAPER = re.compile(r"\b(?:Figure|Table) [A-Z]?\d+\b(?!\.\d)")
-
 
 def directive(name: str, argument: str = "", body: str = "", /, **options: str) -> str:
     """Return a directive, with a fence that nothing in it can close."""
@@ -37,9 +34,6 @@ def exhibit_block(chapter: str, exhibit: dict[str, Any], prose: WebProse, page: 
     options = {}
     if prose.chapter:
         options["name"] = label
-        # The search ignores digits in a page's text, but matches an index entry whole.
-        for phrase in sorted(set(_OF_THE_PAPER.findall(exhibit["caption"]))):
-            blocks.append(directive("index", f"! {phrase}"))
     if exhibit["kind"] == "figure":
         image = f"/figures/{label}.*"
         options |= {"alt": exhibit["alt"], "width": "100%"}
