@@ -111,9 +111,8 @@ class Market:
 
         self.names: tuple[str, ...] = tuple(ledger.banks)
         self.outside: str | None = ledger.outside
-        if (
-            self.exact_capital and self.outside is None
-        ):  # As in a market that was saved and read again.
+        if self.exact_capital and self.outside is None:
+            # A market that was saved and read again has its outside counterparty as a row.
             blank = (x for x, y in self.exact_capital.items() if y is None and is_outside_name(x))
             self.outside = next(blank, None)
         self.unit: Decimal = ledger.unit
@@ -131,7 +130,8 @@ class Market:
     def from_frame(cls, frame: pd.DataFrame, **options: Any) -> Market:
         """Build a market from a DataFrame, as :func:`read_market` does from a file.
 
-        It takes the same options. An index of labels counts as a column.
+        It takes the same options. An index of labels counts as a column, and one of
+        numbers other than 0 to N - 1 names the banks if no column does.
 
         Examples
         --------
@@ -250,27 +250,32 @@ class _Ledger:
                 "Set unequal (--unequal) to 'outside' to add a counterparty, or to 'rescale'."
             )
         elif rule == "rescale":
-            finer = 1
-            if not self.unit_chosen and any(x * lent % borrowed for x in self.borrowed):
-                finer = 10 ** max(RESCALED_DIGITS - len(str(lent)), 0)
-            self.unit = amounts.EXACT.divide(self.unit, finer)
-            self.lent = [x * finer for x in self.lent]
-            self.borrowed = amounts.apportion(self.borrowed, lent * finer)
-            self.fitted = False
-            self.notices.append(f"{totals}; liabilities were scaled by {lent / borrowed:.6g}.")
+            self._rescale(totals)
         else:
-            name, taken = OUTSIDE, set(self.banks)
-            while name in taken:
-                name += "*"
-            self.banks.append(name)
-            self.outside = name
-            self.lent.append(max(borrowed - lent, 0))
-            self.borrowed.append(max(lent - borrowed, 0))
-            verb = "borrows" if lent > borrowed else "lends"
-            self.notices.append(
-                f"{totals}. An outside counterparty, '{name}', was added and {verb} "
-                f"the difference of {self._show(abs(lent - borrowed))}."
-            )
+            self._add_outside(totals)
+
+    def _rescale(self, totals: str) -> None:
+        lent, borrowed, finer = sum(self.lent), sum(self.borrowed), 1
+        if not self.unit_chosen and any(x * lent % borrowed for x in self.borrowed):
+            finer = 10 ** max(RESCALED_DIGITS - len(str(lent)), 0)
+        self.unit = amounts.EXACT.divide(self.unit, finer)
+        self.lent = [x * finer for x in self.lent]
+        self.borrowed = amounts.apportion(self.borrowed, lent * finer)
+        self.fitted = False
+        self.notices.append(f"{totals}; liabilities were scaled by {lent / borrowed:.6g}.")
+
+    def _add_outside(self, totals: str) -> None:
+        excess, taken = sum(self.lent) - sum(self.borrowed), set(self.banks)
+        self.outside = OUTSIDE
+        while self.outside in taken:
+            self.outside += "*"
+        self.banks.append(self.outside)
+        self.lent.append(max(-excess, 0))
+        self.borrowed.append(max(excess, 0))
+        self.notices.append(
+            f"{totals}. An outside counterparty, '{self.outside}', was added and "
+            f"{'borrows' if excess > 0 else 'lends'} the difference of {self._show(abs(excess))}."
+        )
 
     def check_feasible(self) -> None:
         size = sum(self.lent)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrecon._support.amounts import from_units, to_floats
+from netrecon._support.amounts import from_units, to_decimal, to_floats
 from netrecon._support.display import SHOWN_ROWS, html_table
-from netrecon._support.labels import check_frame, check_names, square
-from netrecon.errors import InputError
+from netrecon._support.labels import check_frame, check_names
+from netrecon.errors import InputError, check_positive
 from netrecon.market import Market
 
 if TYPE_CHECKING:
@@ -61,8 +61,12 @@ class Network:
                 f"Network takes names, lenders, borrowers and amounts. Try Network.{call}."
             )
         self.names: tuple[str, ...] = tuple(check_names(names))
-        rows, columns = np.asarray(lenders, dtype=np.int64), np.asarray(borrowers, dtype=np.int64)
-        values = np.asarray(amounts, dtype=float if unit is None else np.int64)
+        rows, columns = _whole(lenders, "lenders"), _whole(borrowers, "borrowers")
+        if unit is None:
+            values = np.asarray(amounts, dtype=float)
+        else:
+            unit, values = to_decimal(unit, "unit"), _whole(amounts, "With a unit, amounts")
+            check_positive("unit", float(unit))
         if not (rows.ndim == 1 and rows.shape == columns.shape == values.shape):
             raise InputError("lenders, borrowers and amounts must be flat and equally long.")
         if any(((ends < 0) | (ends >= len(self))).any() for ends in (rows, columns)):
@@ -86,12 +90,14 @@ class Network:
 
     @classmethod
     def from_matrix(cls, matrix: Any, names: Iterable[object] | None = None) -> Network:
-        """Build a network from a square array or labelled DataFrame, lenders in rows."""
+        """Build a network from a square array or labelled DataFrame, lenders in rows.
+
+        A DataFrame is turned if the names of its axes say so, as an index named ``borrower`` does.
+        """
         if hasattr(matrix, "columns") and matrix.shape[0] == matrix.shape[1]:
-            names = None if names is None else check_names(names)
-            whole = names if names and len(names) == len(matrix) else None
-            labels, matrix = square(matrix, whole, "the matrix")
-            names = labels if names is None else names
+            from netrecon._support.matrices import square
+
+            names, matrix = square(matrix, None if names is None else check_names(names))
         try:
             values = np.asarray(matrix, dtype=float)
         except (TypeError, ValueError):
@@ -228,3 +234,16 @@ class Network:
         )
         caption, more = f"{repr(self)[1:-1]}, the largest first", self.links - len(largest)
         return html_table(caption, ("lender", "borrower", "amount"), rows, more)
+
+
+def _whole(values: Any, what: str) -> np.ndarray:
+    """Return whole numbers as int64, refusing any that this would change."""
+    given = np.asarray(values)
+    try:
+        with np.errstate(invalid="ignore"):
+            whole = given.astype(np.int64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be whole numbers of at most 18 digits.") from None
+    if given.dtype.kind in "fOu" and (changed := whole != given).any():
+        raise InputError(f"{what} must be whole numbers, but one is {given[changed].flat[0]}.")
+    return whole

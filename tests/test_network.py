@@ -59,3 +59,22 @@ def test_bad_links_are_refused(links, message):
 def test_bad_matrices_are_refused(matrix, message):
     with pytest.raises(nr.InputError, match=message):
         nr.Network.from_matrix(matrix)
+
+
+@pytest.mark.parametrize(
+    ("links", "unit"),
+    [
+        (([0, 1], [1, 2], [1.9, 0.4]), 1),
+        (([0], [1], [np.nan]), 1),
+        (([0], [1], [10**19]), 1),
+        (([0], [1], [Decimal("1.5")]), 1),
+        (([0.5], [1], [1]), None),
+    ],
+)
+def test_a_fraction_is_never_cut_off(links, unit):
+    with pytest.raises(nr.InputError, match="must be whole numbers"):
+        nr.Network(NAMES, *links, unit=unit)
+
+
+def test_whole_floats_and_a_float_unit_are_taken():
+    assert nr.Network(NAMES, [0.0], [1], [150.0], unit=0.01).exact_amounts() == [Decimal("1.5")]

@@ -10,7 +10,7 @@ import pytest
 import netrecon as nr
 from netrecon.cli import main
 from netrecon.figures.networks import DRAWN_LINKS
-from netrecon.files import finding, headers, markets, numbers, sheets, writers
+from netrecon.files import banks, finding, headers, numbers, rows, sheets, workbooks, writers
 from netrecon.methods import METHODS
 from netrecon.methods.corner import pnwcr
 from netrecon.methods.engine import search
@@ -75,16 +75,16 @@ def test_every_public_name_is_documented():
 
 
 def test_the_limits_are_those_of_the_code():
-    rows = re.findall(r"^\| (.+) \| ([\d,]*\d)(?:, .+)? \|$", page("limits"), re.MULTILINE)
-    stated = {name.strip("`"): int(limit.replace(",", "")) for name, limit in rows}
+    found = re.findall(r"^\| (.+) \| ([\d,]*\d)(?:, .+)? \|$", page("limits"), re.MULTILINE)
+    stated = {name.strip("`"): int(limit.replace(",", "")) for name, limit in found}
     assert {name: stated.pop(name) for name in METHODS} == {
         name: method.max_banks for name, method in METHODS.items()
     }
     assert list(stated.values()) == [
         sheets.MAX_BYTES,
-        sheets.MAX_UNPACKED_BYTES,
-        sheets.MAX_CELLS,
-        markets.MAX_BANKS,
+        workbooks.MAX_UNPACKED_BYTES,
+        rows.MAX_CELLS,
+        banks.MAX_BANKS,
         finding.HEADER_ROWS,
         writers.MAX_MATRIX_BANKS,
         writers.MAX_SHEET_LINKS,

@@ -95,7 +95,7 @@ def test_a_faulty_table_is_refused(table, text, message):
     ("given", "message"),
     [
         ({"limit": 0}, "above zero"),
-        ({"limit": float("nan")}, "limit must be a number"),
+        ({"limit": float("nan")}, "limit, .* must be a number"),
         ({"new_link_cost": 1}, "needs previous"),
         ({"previous": np.zeros((4, 4)), "new_link_cost": -1}, "at least 0"),
         ({"max": np.ones((3, 3))}, "3 rows, but there are 4"),
@@ -177,7 +177,9 @@ def test_each_method_honours_a_term_or_names_one_that_does(kind):
     section = PAGE.split("## Which method takes which")[1]
     able = re.findall("`(.+?)`", re.search(rf"^\| `{kind}`.*?\|(.+)", section, re.MULTILINE)[1])
     for method in METHODS:
-        assert (kind in getattr(METHODS[method].load(), "honours", ())) == (method in able)
+        assert (kind in getattr(METHODS[method].load(terms=True), "honours", ())) == (
+            method in able
+        )
         if method not in able:
             with pytest.raises(nr.InputError, match=f"cannot honour.*se .*{able[0]}"):
                 nr.reconstruct(MARKET, method, terms=Terms(**ONE_OF_EACH[kind]))
@@ -219,7 +221,7 @@ def test_the_headers_listed_are_recognised():
     rows = re.findall(r"^\| `(\w+)` \| (`[A-Z].+) \|$", PAGE, re.MULTILINE)
     assert tuple(role for role, _ in rows) == pairs.COLUMNS
     for role, listed in rows:
-        assert {pairs._role(header) for header in re.findall("`(.+?)`", listed)} == {role}
+        assert {pairs.term_in(header) for header in re.findall("`(.+?)`", listed)} == {role}
 
 
 def test_the_reference_examples_run(tmp_path, monkeypatch, capsys):

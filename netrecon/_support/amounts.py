@@ -28,16 +28,7 @@ def to_decimal(value: object, what: str) -> Decimal:
         raise InputError(f"{what} is missing.")
     if isinstance(value, bool | np.bool_):
         raise InputError(f"{what} is not a number: {value!r}.")
-    if isinstance(value, Decimal | np.float32 | np.float16):
-        text = str(value)
-    elif isinstance(value, Integral):
-        text = str(int(value))
-    elif isinstance(value, Real):
-        number = float(value)
-        whole = number.is_integer() and abs(number) <= 2**53
-        text = str(int(number)) if whole else f"{number:.{FLOAT_DIGITS}g}"
-    else:
-        text = str(value)
+    text = _as_text(value)
     try:
         amount = Decimal(text)
     except InvalidOperation:
@@ -49,6 +40,17 @@ def to_decimal(value: object, what: str) -> Decimal:
     if amount.is_infinite() or (amount and abs(amount.adjusted()) > MAX_EXPONENT):
         raise InputError(f"{what} is outside 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}: {text}.")
     return amount
+
+
+def _as_text(value: object) -> str:
+    """Spell a number without the digits of a float that are noise."""
+    if isinstance(value, Integral):
+        return str(int(value))
+    if not isinstance(value, Real) or isinstance(value, np.float32 | np.float16):
+        return str(value)
+    number = float(value)
+    whole = number.is_integer() and abs(number) <= 2**53
+    return str(int(number)) if whole else f"{number:.{FLOAT_DIGITS}g}"
 
 
 def is_computed(value: object, amount: Decimal) -> bool:

@@ -73,26 +73,31 @@ def per_bank(
         return items
     if labels is not None and is_numbered(index):
         if ordered or not set(banks) <= set(labels):
-            labels = None
-        else:
-            _warn(f"The row numbers of {what} were taken as banks' names. Index it by name.")
-    if labels is not None:
-        by_name = dict(zip(labels, items, strict=True))
-        if not any(bank in by_name for bank in banks):
-            raise InputError(f"{what} is missing for {', '.join(banks[:5])}.")
-        return [by_name.get(bank) for bank in banks]
+            return _by_position(items, banks, what, ordered)
+        _warn(f"The row numbers of {what} were taken as banks' names. Index it by name.")
+    if labels is None:
+        return _by_position(items, banks, what, ordered)
+    by_name = dict(zip(labels, items, strict=True))
+    if not any(bank in by_name for bank in banks):
+        raise InputError(f"{what} is missing for {', '.join(banks[:5])}.")
+    return [by_name.get(bank) for bank in banks]
+
+
+def _by_position(items: list[Any], banks: Sequence[str], what: str, ordered: bool) -> list[Any]:
     if len(items) != len(banks):
         raise InputError(f"{what} must hold one number for each of the {len(banks)} banks.")
     if not ordered:
         _warn(
             f"{what} has no names, so it was matched with the banks as they first appear in the "
-            f"list of links: {', '.join(banks[:5])}, ... Give it by name, or pass the market."
+            f"list of links: {', '.join(banks[:5])}, ... Give it by name, or pass the market.",
+            depth=1,
         )
     return items
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=5)
+def _warn(message: str, depth: int = 0) -> None:
+    """Warn from the user's line. ``depth`` counts the helpers of this module in between."""
+    warnings.warn(message, Notice, stacklevel=5 + depth)
 
 
 def align(
@@ -108,17 +113,27 @@ def align(
         borrowers = None if is_numbered(_index(liabilities)) else borrowers
     labels = lenders or borrowers
     if lenders and borrowers:
-        if set(lenders).isdisjoint(borrowers):
-            labels = lenders + borrowers
-            lent, borrowed = lent + [0] * len(borrowers), [0] * len(lenders) + borrowed
-        elif unmatched := sorted(set(lenders) ^ set(borrowers)):
-            raise InputError(
-                f"These banks have an amount on one side only: {', '.join(unmatched[:5])}. "
-                "Give them a zero on the other side if that is what is meant."
-            )
-        else:
-            by_label = dict(zip(borrowers, borrowed, strict=True))
-            borrowed = [by_label[label] for label in lenders]
+        labels, lent, borrowed = _join(lenders, lent, borrowers, borrowed)
+    _check_lengths(lent, borrowed)
+    if names is None:
+        return labels or [f"B{i + 1}" for i in range(len(lent))], lent, borrowed
+    banks = check_names(names)
+    if len(banks) != len(lent):
+        raise InputError(f"There are {len(banks)} names for {len(lent)} banks.")
+    numbered = rows and bool(indices) and is_numbered(indices[0])
+    order = _order(labels or [], banks, _index(names), numbered)
+    if labels is None or order is None:
+        return banks, lent, borrowed
+    if order is banks and rows and order != labels:
+        _warn(
+            "The amounts' index holds the same numbers as names, and was taken to name the "
+            "banks. If it only numbers the rows, pass the amounts as arrays."
+        )
+    position = {label: i for i, label in enumerate(labels)}
+    return banks, [lent[position[x]] for x in order], [borrowed[position[x]] for x in order]
+
+
+def _check_lengths(lent: list[Any], borrowed: list[Any]) -> None:
     if len(lent) != len(borrowed):
         raise InputError(
             f"There are {len(lent)} assets but {len(borrowed)} liabilities. If lenders and "
@@ -126,39 +141,25 @@ def align(
         )
     if not lent:
         raise InputError("The market has no banks.")
-    if names is None:
-        return labels or [f"B{i + 1}" for i in range(len(lent))], lent, borrowed
-    banks = check_names(names)
-    if len(banks) != len(lent):
-        raise InputError(f"There are {len(banks)} names for {len(lent)} banks.")
-    own = None if _index(names) is None else [str(label) for label in _index(names)]
-    if labels and own and set(own) == set(labels):  # The names are a column of the same frame.
-        order = own
-    elif labels and set(labels) == set(banks) and not (rows and is_numbered(indices[0])):
-        order = banks  # The names choose an order; they do not rename.
-        if rows and order != labels:
-            _warn(
-                "The amounts' index holds the same numbers as names, and was taken to name the "
-                "banks. If it only numbers the rows, pass the amounts as arrays."
-            )
-    else:
-        return banks, lent, borrowed
-    position = {label: i for i, label in enumerate(labels)}
-    return banks, [lent[position[x]] for x in order], [borrowed[position[x]] for x in order]
 
 
-def square(frame: Any, banks: Sequence[str] | None, what: str) -> tuple[list[str] | None, Any]:
-    """Return the names and the values of a square DataFrame, in the order of ``banks``.
+def _join(
+    lenders: list[str], lent: list[Any], borrowers: list[str], borrowed: list[Any]
+) -> tuple[list[str], list[Any], list[Any]]:
+    """Match two labelled sides. If they share no label, they are different banks."""
+    if set(lenders).isdisjoint(borrowers):
+        return lenders + borrowers, lent + [0] * len(borrowers), [0] * len(lenders) + borrowed
+    if unmatched := sorted(set(lenders) ^ set(borrowers)):
+        raise InputError(
+            f"These banks have an amount on one side only: {', '.join(unmatched[:5])}. "
+            "Give them a zero on the other side if that is what is meant."
+        )
+    by_label = dict(zip(borrowers, borrowed, strict=True))
+    return lenders, lent, [by_label[label] for label in lenders]
 
-    Lenders come out in rows, even if the axes' names say that they went in as columns.
-    """
-    rows, columns = (str(axis.name).lower() for axis in (frame.index, frame.columns))
-    if rows.startswith(("borrow", "debtor")) or columns.startswith(("lend", "creditor")):
-        frame = frame if rows == columns else frame.T
-    if is_numbered(frame.index) and is_numbered(frame.columns):
-        return check_names(frame.index) if banks is None else None, frame.to_numpy()
-    frame = frame.set_axis(check_names(frame.index)).set_axis(check_names(frame.columns), axis=1)
-    if set(frame.index) != set(frame.columns):
-        raise InputError(f"The rows and columns of {what} must name the same banks.")
-    order = list(banks if banks and set(banks) <= set(frame.index) else frame.index)
-    return order, frame.loc[order, order].to_numpy()
+
+def _order(labels: list[str], banks: list[str], index: Any, numbered: bool) -> list[str] | None:
+    """Return the label of each bank's amounts, or None if the names just rename them in order."""
+    if index is not None and set(map(str, index)) == set(labels):
+        return [str(label) for label in index]  # The names are a column of the same frame.
+    return banks if set(labels) == set(banks) and not numbered else None

@@ -1,6 +1,22 @@
 """Phrases that errors and notices share."""
 
-from collections.abc import Iterable
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from netrecon.errors import Notice
+
+#: What a message calls each file that a command may read beside its main one.
+_FILES = {
+    "network": "The network",
+    "previous": "The previous network",
+    "pairs": "The table of pairs",
+}
+_READING_FLAG = re.compile(
+    r"(?<=[( ])--(?=(sheet|lender|borrower|amount|rows|(no-)?labels|where|exclude|keep"
+    r"|drop-missing|decimal|separator|encoding)\b)"
+)
 
 
 def option(name: str) -> str:
@@ -10,6 +26,25 @@ def option(name: str) -> str:
     'drop_missing (--drop-missing)'
     """
     return f"{name} (--{name.replace('_', '-')})"
+
+
+def for_file(message: str, file: str) -> str:
+    """Say which file a reader's message is about, and spell its advice with that file's flags.
+
+    >>> for_file("See rows (--rows).", "previous")
+    'The previous network: See rows (--previous-rows).'
+    """
+    if not file:
+        return message
+    return f"{_FILES[file]}: " + _READING_FLAG.sub(f"--{file}-", message)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Issue no notices, because the caller will pass them on itself."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        yield
 
 
 def quote(value: object) -> str:

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from netrecon._support.messages import for_file
 from netrecon._support.progress import progress_bar
 from netrecon.analysis.ensembles import map_draws
 from netrecon.errors import InputError, Notice, check_count, check_number
+from netrecon.files.checks import direction_notices
 from netrecon.market import Market
 from netrecon.methods.rivals.maxent import possible_pairs
 from netrecon.network import Network
@@ -240,4 +242,6 @@ def _all_banks(network: Network, market: Market) -> Network:
             f"{market.names[errors.argmax()]}. Only capital was taken from the balance sheets."
         )
         warnings.warn(message, Notice, stacklevel=3)
+    for notice in direction_notices(known, market):
+        warnings.warn(for_file(notice, "network"), Notice, stacklevel=3)
     return known

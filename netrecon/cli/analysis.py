@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from netrecon.analysis.scoring import compare
-from netrecon.cli import options
+from netrecon.cli import options, reading
 from netrecon.methods import METHODS
 from netrecon.statistics import describe
 
@@ -48,12 +48,12 @@ def register(subparsers: Any) -> None:
     options.add_costs(compare_parser)
     for parser in (describe_parser, compare_parser):
         parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-        options.add_network(parser)
+        reading.add_network(parser)
 
 
 def run_describe(args: argparse.Namespace) -> int:
     """Print the statistics."""
-    statistics = _defined(describe(options.network(args)))
+    statistics = _defined(describe(reading.network(args)))
     if args.json:
         print(json.dumps(statistics, indent=2))
         return 0
@@ -65,7 +65,7 @@ def run_describe(args: argparse.Namespace) -> int:
 
 def run_compare(args: argparse.Namespace) -> int:
     """Print one row of scores for each method."""
-    costs, network = options.costs(args), options.network(args)
+    costs, network = options.costs(args), reading.network(args)
     given = {x: value for x in ("draws", "effort", "model") if (value := vars(args)[x]) is not None}
     table = compare(network, args.method, costs=costs, seed=args.seed, **given).reset_index()
     if args.json:

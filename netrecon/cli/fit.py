@@ -1,14 +1,19 @@
 """``netrecon fit``: from an observed network to a model file."""
 
 import argparse
+import contextlib
 import sys
 import warnings
 from typing import Any
 
 from netrecon._support import saving
 from netrecon.analysis.fitting import GAMMAS, fit
-from netrecon.cli import options
+from netrecon.cli import reading
 from netrecon.errors import InputError, Notice
+from netrecon.files.fallback import Fallback, fallback
+from netrecon.network import Network
+
+_LAYOUT = ("sheet", "lender", "borrower", "amount", "labels", "separator")
 
 
 def register(subparsers: Any) -> None:
@@ -24,9 +29,9 @@ def register(subparsers: Any) -> None:
     parser.set_defaults(run=run)
     add = parser.add_argument
     add("--out", metavar="MODEL.json", help="write the model to this file")
-    add("--previous", metavar="FILE", help="the network of the period before")
-    text = "the same as --where, for --previous, which may then be the same file as EDGES"
-    add("--previous-where", action="append", metavar="COLUMN=VALUE", help=text)
+    add(
+        "--previous", metavar="FILE", help="the network of the period before; it may be EDGES again"
+    )
     text = "cost of a bank's next link relative to its last (default: %(default)s)"
     add("--gamma", type=float, default=0.7, metavar="X", help=text)
     text = f"values to compare with it; may be empty (default: {' '.join(map(str, GAMMAS))})"
@@ -35,26 +40,18 @@ def register(subparsers: Any) -> None:
     add("--workers", type=int, metavar="N", help="cores to use")
     text = "the same seed gives the same result (default: %(default)s)"
     add("--seed", type=int, default=0, metavar="N", help=text)
-    options.add_network(parser)
+    reading.add_network(parser)
+    reading.add_flags(parser, reading.NETWORK, "previous")
 
 
 def run(args: argparse.Namespace) -> int:
     """Fit the model, print it and write its file."""
     for source in {args.file, args.previous} - {None}:
         saving.check_targets([] if args.out is None else [args.out], source)
-    if args.previous is None and args.previous_where:
-        raise InputError("--previous-where needs --previous.")
-    if args.file == args.previous == "-":
-        raise InputError("Only one file can come from standard input.")
-    network, previous = options.network(args), None
-    if args.previous is not None:
-        earlier = vars(args) | {"file": args.previous, "where": args.previous_where}
-        try:
-            previous = options.network(argparse.Namespace(**earlier))
-        except InputError as error:
-            raise InputError(
-                f"The previous network: {error}".replace("--where", "--previous-where")
-            ) from None
+    reading.check_standard_input(args.file, args.previous)
+    own = reading.given(args, reading.NETWORK, "previous")
+    network = reading.network(args)
+    previous = None if args.previous is None else _read_previous(args, own)
     settings = {x: vars(args)[x] for x in ("gamma", "gammas", "seed", "effort", "workers")}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
@@ -65,3 +62,20 @@ def run(args: argparse.Namespace) -> int:
         model.save(args.out)
     print(model, file=sys.stdout if model.converged else sys.stderr)
     return 0 if model.converged else 1
+
+
+def _read_previous(args: argparse.Namespace, own: dict[str, Any]) -> Network:
+    """Read the earlier network. It is most likely laid out like the later one, but need not be."""
+    later = reading.given(args, reading.NETWORK)
+    layout = {name: later[name] for name in _LAYOUT if name in later}
+    shared: dict[str, Any] = {"drop_missing": bool(args.drop_missing)}
+    shared |= {name: fallback(later.get(name)) for name in ("rows", "decimal", "encoding")}
+    if not {"exclude", "keep"} & set(own):
+        shared |= {name: [Fallback(x) for x in later.get(name, ())] for name in ("exclude", "keep")}
+    try:
+        return reading.read_aloud(args.previous, layout | shared | own, "previous")
+    except InputError:
+        if layout and args.previous != "-":
+            with contextlib.suppress(InputError):
+                return reading.read_aloud(args.previous, shared | own, "previous")
+        raise

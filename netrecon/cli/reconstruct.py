@@ -4,18 +4,20 @@ import argparse
 import csv
 import io
 import sys
-import warnings
 from functools import partial
 from statistics import fmean
 from typing import Any, BinaryIO
 
 from netrecon._support import saving
+from netrecon._support.messages import quietly
 from netrecon.analysis.ensembles import CHAINED, Ensemble, Tally, map_draws
-from netrecon.cli import options, terms
-from netrecon.errors import InputError, Notice
+from netrecon.cli import options, reading, terms
+from netrecon.errors import InputError
 from netrecon.files import writers
 from netrecon.files.text import protect
+from netrecon.market import Market
 from netrecon.methods import METHODS
+from netrecon.network import Network
 from netrecon.reconstruction import reconstruct
 from netrecon.result import Result
 
@@ -77,44 +79,35 @@ def register(subparsers: Any) -> None:
     )
     add("--probabilities", metavar="FILE.csv", help=text)
     terms.add_terms(parser)
-    options.add_market(parser)
+    reading.add_market(parser)
+    terms.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Check the request, read the market, rebuild it and write every output."""
-    costs, outputs = options.costs(args), args.out or []
+    outputs = args.out or []
     targets = [*outputs, *(x for x in (args.report, args.probabilities) if x is not None)]
     for source in {args.file, args.pairs, args.previous, args.model} - {None}:
         saving.check_targets(targets, source)
+    reading.check_standard_input(args.file, args.pairs, args.previous)
     size = DRAWS if args.ensemble is None and args.probabilities is not None else args.ensemble
     if size is not None:
         _check_ensemble(args, outputs)
     settings = {name: value for name in _METHOD_OPTIONS if (value := vars(args)[name]) is not None}
-    settings |= {"costs": costs, "seed": args.seed, "time_limit": args.time_limit}
+    settings |= {"costs": options.costs(args), "seed": args.seed, "time_limit": args.time_limit}
     settings["progress"] = sys.stderr.isatty() or args.method in CHAINED
-    printed, tally = not outputs and args.probabilities is None, Tally()
 
-    content: Any = []
-
-    def keep(draw: Result) -> dict[str, Any]:
-        if outputs or printed:
-            content.append(draw.network)
-        if args.probabilities is not None:
-            tally.add(draw.network)
-        return draw.report()
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)  # The summary lists them.
-        market = options.market(args)
+    content: Network | list[Network]
+    with quietly():  # The summary lists the notices.
+        market = reading.market(args)
         for path in outputs or ["-"]:
             writers.check_format(path, market.names, args.matrix)
         settings["terms"] = terms.terms(args, market)
         if size is None:
             result = reconstruct(market, args.method, **settings)
-            content, report, summary = result.network, result.report(), str(result)
+            content, tally, report, summary = result.network, Tally(), result.report(), str(result)
         else:
-            reports = map_draws(keep, market, args.method, size, **settings)
-            report = _report(reports, args.seed)
+            content, tally, report = _draw(args, market, size, settings)
             summary = _summary(report)
 
     jobs = {path: writers.writer(content, path, args.matrix) for path in outputs}
@@ -125,9 +118,26 @@ def run(args: argparse.Namespace) -> int:
         jobs[args.probabilities] = partial(_write_probabilities, tally, separator)
     saving.save(jobs)
     print(summary, file=sys.stderr)
-    if printed:
+    if not outputs and args.probabilities is None:
         writers.write_text(sys.stdout, content, matrix=args.matrix)
     return 0
+
+
+def _draw(
+    args: argparse.Namespace, market: Market, size: int, settings: dict[str, Any]
+) -> tuple[list[Network], Tally, dict[str, Any]]:
+    """Draw an ensemble. Keep its networks only if they are to be written."""
+    networks, tally = [], Tally()
+
+    def keep(draw: Result) -> dict[str, Any]:
+        if args.out or args.probabilities is None:
+            networks.append(draw.network)
+        if args.probabilities is not None:
+            tally.add(draw.network)
+        return draw.report()
+
+    reports = map_draws(keep, market, args.method, size, **settings)
+    return networks, tally, _report(reports, args.seed)
 
 
 def _check_ensemble(args: argparse.Namespace, outputs: list[str]) -> None:
@@ -174,9 +184,11 @@ def _summary(report: dict[str, Any]) -> str:
         f"{report['method']}: {len(draws)} draws of {report['banks']} banks, {min(links)} to "
         f"{max(links)} links, mean cost {report['cost']:.6g}",
         f"Largest error in a total: {max(x['total_error'] for x in draws):.2g} of the market",
-        *([f"NOT CONVERGED: totals are off in {failed} of the draws"] if failed else []),
-        *(["Interrupted: the last draw was cut short."] if draws[-1]["interrupted"] else []),
     ]
+    if failed:
+        lines.append(f"NOT CONVERGED: totals are off in {failed} of the draws")
+    if draws[-1]["interrupted"]:
+        lines.append("Interrupted: the last draw was cut short.")
     if report["r_hat"] is not None:
         lines.append(
             f"R-hat {report['r_hat']:.2f}; {report['effective_draws']:,.0f} effective draws"

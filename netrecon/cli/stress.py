@@ -12,13 +12,19 @@ from netrecon._support import saving
 from netrecon._support.markup import to_csv
 from netrecon._support.messages import quote
 from netrecon.analysis.stress_tests import MODELS, QUANTILES, check_size, stress
-from netrecon.cli import options
+from netrecon.cli import reading, terms
 from netrecon.errors import InputError, Notice, check_count
-from netrecon.files import writers
+from netrecon.files import read_market, writers
+from netrecon.files.markets import read_capital
+from netrecon.files.sheets import Loaded, load
 from netrecon.market import Market
 from netrecon.methods import METHODS
 from netrecon.network import Network
-from netrecon.terms import Terms
+
+METHOD, DRAWS = "sampler", 200
+#: The flags that a method takes as they are, and all that concern rebuilding a network.
+_METHOD_OPTIONS = ("model", "density", "effort", "workers")
+_REBUILDING = ("method", "ensemble", "seed", "limit", "pairs", "previous", *_METHOD_OPTIONS)
 
 
 def register(subparsers: Any) -> None:
@@ -43,73 +49,50 @@ def register(subparsers: Any) -> None:
         add(flag, type=float, default=1.0, metavar="X", help=f"{text} (default: 1)")
 
     add = parser.add_argument_group("Networks").add_argument
-    add("--network", metavar="EDGES", help="use this known network, and rebuild none")
-    text = "the same as --where, for --network"
-    add("--network-where", action="append", metavar="COLUMN=VALUE", help=text)
-    add("--rows", choices=("lenders", "borrowers"), help="who is in the rows of a matrix")
+    text = "use this known network, and rebuild none; FILE then needs only capital"
+    add("--network", metavar="EDGES", help=text)
+    text = "short for --network-rows, or for --previous-rows"
+    add("--rows", choices=("lenders", "borrowers"), help=text)
     random = [name for name, method in METHODS.items() if method.random]
-    add("--method", choices=random, default="sampler", metavar="M", help="default: %(default)s")
-    add("--ensemble", type=int, default=200, metavar="N", help="draws (default: %(default)s)")
+    add("--method", choices=random, metavar="M", help=f"default: {METHOD}")
+    add("--ensemble", type=int, metavar="N", help=f"draws (default: {DRAWS})")
     add("--model", metavar="MODEL.json", help="a model from netrecon fit")
     add("--density", type=float, metavar="X", help="the share of pairs to link")
     add("--limit", type=float, metavar="SHARE", help="no loan exceeds this share of capital")
     text = "loans that are known: a table of lender, borrower and amount or max"
     add("--pairs", metavar="FILE", help=text)
     add("--previous", metavar="FILE", help="last period's network")
-    text = "the same as --where, for --previous"
-    add("--previous-where", action="append", metavar="COLUMN=VALUE", help=text)
     add("--effort", type=float, metavar="X", help="multiply the chains' moves by X")
     add("--workers", type=int, metavar="N", help="cores to share the chains")
-    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same table")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same table (default: 0)")
 
     text = f"write the table (.csv) or a plot ({', '.join(writers.PICTURES)}); may be repeated"
     parser.add_argument("--out", action="append", default=[], metavar="FILE", help=text)
-    options.add_market(parser)
+    reading.add_market(parser)
+    reading.add_flags(parser, reading.NETWORK, "network")
+    terms.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Check the request, run the test and write every output."""
-    for path in args.out:
-        if writers.suffix(path) not in (".csv", *writers.PICTURES):
-            raise InputError(
-                f"Cannot write '{path}': its name must end in .csv, .png, .svg or .pdf."
-            )
-    for source in filter(None, (args.file, args.network, args.model, args.pairs, args.previous)):
-        saving.check_targets(args.out, source)
-    if args.contagion != "clearing" and (args.recovery_outside, args.recovery_interbank) != (1, 1):
-        raise InputError("--recovery-outside and --recovery-interbank need --contagion clearing.")
-    if args.previous is None and args.previous_where:
-        raise InputError("--previous-where needs --previous.")
-    if [args.file, args.network, args.pairs, args.previous].count("-") > 1:
-        raise InputError("Only one file can come from standard input.")
-    check_count("--ensemble", args.ensemble, 2)
-    settings = ["model", "density", "effort"]
-    if args.network is None:
-        settings.append("workers")
-    given = {x: vars(args)[x] for x in settings if vars(args)[x] is not None}
+    _check_request(args)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
-        market = options.market(args)
-        if market.capital is None:
-            found = [notice for notice in market.notices if notice.startswith("No capital")]
-            advice = "A stress test needs each bank's capital. Name its column with --capital."
-            raise InputError(" ".join([advice, *found]))
+        market, settings = _to_rebuild(args) if args.network is None else _known_network(args)
         table = stress(
             market,
             args.contagion,
-            network=args.network and _read_network(args, "network"),
-            method=args.method,
-            draws=args.ensemble,
-            seed=args.seed,
             loss_given_default=args.loss_given_default,
             alpha=args.recovery_outside,
             beta=args.recovery_interbank,
-            terms=_terms(args, market),
-            progress=True,
-            **given,
+            **settings,
         )
     notices = [*market.notices, *table.attrs["notices"], *(str(x.message) for x in caught)]
-    summary = [_headline(args, table, market), *_before_shock(table), *dict.fromkeys(notices)]
+    summary = [
+        _headline(args.contagion, settings, table, market),
+        *_before_shock(table),
+        *dict.fromkeys(notices),
+    ]
     summary += _other_densities(table)
     table = table.map(lambda loss: float(f"{loss:.12g}"))  # Further digits are rounding error.
     saving.save({path: partial(_write, table, writers.suffix(path)) for path in args.out})
@@ -119,35 +102,84 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _terms(args: argparse.Namespace, market: Market) -> Terms | None:
-    if args.limit is None and args.pairs is None and args.previous is None:
-        return None
+def _check_request(args: argparse.Namespace) -> None:
+    """Refuse, before any file is read, what cannot be written and what would be ignored."""
+    for path in args.out:
+        if writers.suffix(path) not in (".csv", *writers.PICTURES):
+            raise InputError(
+                f"Cannot write '{path}': its name must end in .csv, .png, .svg or .pdf."
+            )
+    for source in filter(None, (args.file, args.network, args.model, args.pairs, args.previous)):
+        saving.check_targets(args.out, source)
+    reading.check_standard_input(args.file, args.network, args.pairs, args.previous)
+    if args.contagion != "clearing" and (args.recovery_outside, args.recovery_interbank) != (1, 1):
+        raise InputError("--recovery-outside and --recovery-interbank need --contagion clearing.")
+    ignored = [f"--{name}" for name in _REBUILDING if vars(args)[name] is not None]
+    if args.network is not None and ignored:
+        raise InputError(f"A known network is not rebuilt, so leave out {' and '.join(ignored)}.")
+    if args.rows is not None:
+        _spell_out_rows(args)
+    reading.given(args, reading.NETWORK, "network")
+    terms.files(args)
+
+
+def _spell_out_rows(args: argparse.Namespace) -> None:
+    """Pass --rows on to the one network that is read."""
+    if args.network is None and args.previous is None:
+        raise InputError("--rows needs --network or --previous.")
+    name = "previous_rows" if args.network is None else "network_rows"
+    if vars(args)[name] not in (None, args.rows):
+        raise InputError(f"--rows and {reading.flag(name)} disagree.")
+    setattr(args, name, args.rows)
+
+
+def _to_rebuild(args: argparse.Namespace) -> tuple[Market, dict[str, Any]]:
+    """Return the market, and the arguments with which ``stress`` draws its networks."""
+    draws = check_count("--ensemble", DRAWS if args.ensemble is None else args.ensemble, 2)
+    market = _with_capital(reading.market(args))
     check_size(market)  # Before a large file is read.
-    previous = args.previous and _read_network(args, "previous")
-    reading = {"decimal": args.decimal, "encoding": args.encoding}
-    return Terms(args.limit, args.pairs, previous=previous, **reading)
+    settings = {name: vars(args)[name] for name in _METHOD_OPTIONS if vars(args)[name] is not None}
+    settings |= {"method": args.method or METHOD, "draws": draws, "seed": args.seed or 0}
+    return market, settings | {"terms": terms.terms(args, market), "progress": True}
 
 
-def _read_network(args: argparse.Namespace, flag: str) -> Network:
-    """Read the file of ``--network`` or ``--previous``."""
-    path, where = vars(args)[flag], options.conditions(vars(args)[f"{flag}_where"])
+def _known_network(args: argparse.Namespace) -> tuple[Market, dict[str, Any]]:
+    """Return the market and its network. The balance sheets' totals serve only as a check."""
+    options = reading.other_file(args, reading.NETWORK, "network")
+    network = reading.read_aloud(args.network, options, "network")
+    options = reading.given(args, reading.MARKET)
+    source: Any = Loaded(load(args.file))
     try:
-        return options.read_aloud(
-            path, where=where, rows=args.rows, decimal=args.decimal, encoding=args.encoding
-        )
-    except InputError as error:
-        name = "The network" if flag == "network" else "The previous network"
-        raise InputError(f"{name}: {error}".replace("--where", f"--{flag}-where")) from None
+        market = read_market(source, **options)
+    except InputError:
+        if set(options) & set(reading.SIDES):
+            raise
+        market = _only_capital(source, network, options)
+    return _with_capital(market), {"network": network}
 
 
-def _headline(args: argparse.Namespace, table: Any, market: Market) -> str:
-    start = f"{args.contagion}: {len(table)} failures on"
-    if args.network:
+def _only_capital(source: Any, network: Network, options: dict[str, Any]) -> Market:
+    market = read_capital(source, network, **options)
+    market.notices += ("Only capital was read. The banks' totals are those of the network.",)
+    return market
+
+
+def _with_capital(market: Market) -> Market:
+    if market.capital is None:
+        found = [notice for notice in market.notices if notice.startswith("No capital")]
+        advice = "A stress test needs each bank's capital. Name its column with --capital."
+        raise InputError(" ".join([advice, *found]))
+    return market
+
+
+def _headline(contagion: str, settings: dict[str, Any], table: Any, market: Market) -> str:
+    start = f"{contagion}: {len(table)} failures on"
+    if "network" in settings:
         return f"{start} the known network"
     per_bank = table.attrs["links_per_bank"]
     return (
-        f"{start} {args.ensemble} draws of {args.method}, with {per_bank:.1f} links per bank "
-        f"(a density of {per_bank / (len(market) - 1):.3g})"
+        f"{start} {settings['draws']} draws of {settings['method']}, with {per_bank:.1f} links "
+        f"per bank (a density of {per_bank / (len(market) - 1):.3g})"
     )
 
 

@@ -2,9 +2,12 @@
 
 import argparse
 
-from netrecon.errors import InputError
+from netrecon.cli import reading
 from netrecon.market import Market
 from netrecon.terms import Terms, check_size
+from netrecon.terms.reading import File
+
+_FILES = {"pairs": reading.PAIRS, "previous": reading.NETWORK}
 
 
 def add_terms(parser: argparse.ArgumentParser) -> None:
@@ -19,12 +22,24 @@ def add_terms(parser: argparse.ArgumentParser) -> None:
     add("--new-link-cost", type=float, metavar="X", help=text)
 
 
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how to read the files of the terms."""
+    for file, names in _FILES.items():
+        reading.add_flags(parser, names, file)
+
+
+def files(args: argparse.Namespace) -> dict[str, File]:
+    """Return the files of the terms, each with its own options."""
+    options = {file: reading.other_file(args, names, file) for file, names in _FILES.items()}
+    paths = {file: vars(args)[file] for file in _FILES}
+    return {file: File(path, options[file]) for file, path in paths.items() if path is not None}
+
+
 def terms(args: argparse.Namespace, market: Market) -> Terms | None:
     """Read the terms that the flags describe, if there are any."""
-    given = {name: vars(args)[name] for name in ("limit", "pairs", "previous", "new_link_cost")}
-    if all(value is None for value in given.values()):
+    sources, new_link_cost = files(args), vars(args).get("new_link_cost")
+    if not sources and args.limit is None and new_link_cost is None:
         return None
     check_size(market)  # Before a large file is read.
-    if [args.file, args.pairs, args.previous].count("-") > 1:
-        raise InputError("Only one file can come from standard input.")
-    return Terms(**given, decimal=args.decimal, encoding=args.encoding)
+    pairs, previous = sources.get("pairs"), sources.get("previous")
+    return Terms(args.limit, pairs, previous=previous, new_link_cost=new_link_cost)

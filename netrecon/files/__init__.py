@@ -1,10 +1,19 @@
 """Reading balance sheets and observed networks, and writing results.
 
-A file becomes rows of cells (``sheets``, with ``text`` for CSV). The header is found among them
-(``finding``, with ``headers`` for the names of columns and ``layouts`` for other shapes), the rows
-under it are tidied (``tables``), their cells become amounts (``numbers``), and rows that add up
-others are left out (``totals``, with ``sums``). ``markets``, ``networks`` (with ``matrices`` and
-``graphml``) and ``pairs`` join these steps. ``writers`` spells a network in each format.
+A file first becomes rows of cells: ``sheets`` and ``rows``, with ``encodings`` and ``text`` for
+CSV, ``workbooks`` for the others, and ``numbers`` for the spelling of amounts. It is then read in
+four steps.
+
+1. **Find the layout.** ``finding`` finds the header, ``layouts`` the shape of a balance sheet, and
+   ``matrices`` and ``directions`` that of a network. Each gives a ``tables.Table``, whose rows
+   ``tidying`` cuts down to the data.
+2. **Propose** what each column is (``headers``) and what each row is (``names``).
+3. **Weigh the evidence** that a row is a total. ``row_totals`` and ``link_totals`` gather it, with
+   the arithmetic in ``sums``, and the one rule in ``totals`` decides or asks.
+4. **Check** that the result makes sense (``checks``).
+
+``banks`` takes a balance sheet through these steps, and ``loans`` and ``graphml`` a network. The
+ways in are ``markets``, ``networks`` and ``pairs``. ``writers`` spells a network in each format.
 """
 
 from netrecon.files.markets import read_market

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
-from netrecon.files.numbers import Cell, is_missing, is_number
-from netrecon.files.sheets import Row, Sheet
+from netrecon.files.numbers import Cell, is_amount
+from netrecon.files.rows import Row
+from netrecon.files.sheets import Sheet
 from netrecon.files.tables import Column, Table, candidates, describe_header
 
 #: The header is looked for in this many rows that are not blank.
@@ -19,42 +20,53 @@ class NoTable(InputError):
 
 def find_table(sheet: Sheet, choices: Mapping[str, Column], values: Sequence[str]) -> Table:
     """Find the header that has a column for each role. ``values`` are the roles of amounts."""
-    best, most, numbered = 0, 0, []
+    numbered = []
     if all(str(choice).isdecimal() for choice in choices.values()):
         numbered = [int(str(choices[role])) - 1 for role in values]
-    found: dict[str, list[int]] = {}
+    best, found = 0, dict[str, list[int]]()
     for k, row in enumerate(sheet.rows[:HEADER_ROWS]):
-        if most == len(choices) and _has_amounts(row, [found[role][0] for role in values]):
+        if len(found) == len(choices) and _has_amounts(row, [found[role][0] for role in values]):
             break
-        here = {role: candidates(row, role, choice) for role, choice in choices.items()}
-        for role in values:  # A column given by number has text in its header.
-            here[role] = [c for c in here[role] if _is_title(row.at(c), choices[role])]
-        count = sum(map(bool, here.values()))
-        if numbered and count < len(choices) and _has_amounts(row, numbered):
+        here = _roles_in(row, choices, values)
+        if numbered and len(here) < len(choices) and _has_amounts(row, numbered):
             blank = Row(0, [""] * len(row.cells))  # There is no header at all.
             return _with_columns(Table(sheet, blank, sheet.rows[k:], {}), choices)
-        if len(row.filled) > 1 and (count > most or count == len(choices)):
-            best, most, found = k, count, here
-    if most == len(choices):
+        if len(row.filled) > 1 and (len(here) > len(found) or len(here) == len(choices)):
+            best, found = k, here
+    if len(found) == len(choices):
         return _with_columns(Table(sheet, sheet.rows[best], sheet.rows[best + 1 :], {}), choices)
-    if not most:
-        best = max(range(min(len(sheet.rows), 20)), key=lambda k: len(sheet.rows[k].filled))
-    absent = [role for role in choices if not found.get(role)]
+    absent = [role for role in choices if role not in found]
     named = [role if choices[role] is None else repr(choices[role]) for role in absent]
+    header = sheet.rows[best] if found else widest_row(sheet)
     raise NoTable(
-        f"Found no column for {' or '.join(named)}. {describe_header(sheet.rows[best])} "
+        f"Found no column for {' or '.join(named)}. {describe_header(header)} "
         f"Choose with {' and '.join(map(option, absent))}, by header or by number."
     )
 
 
+def widest_row(sheet: Sheet) -> Row:
+    """Return the likeliest header, where no row has a word that is known."""
+    return max(sheet.rows[:20], key=lambda row: len(row.filled))
+
+
+def _roles_in(
+    row: Row, choices: Mapping[str, Column], values: Sequence[str]
+) -> dict[str, list[int]]:
+    """Return the columns that fit each role, if this row is the header."""
+    found = {role: candidates(row, role, choice) for role, choice in choices.items()}
+    for role in values:  # A column given by number has text in its header.
+        found[role] = [c for c in found[role] if _is_title(row.at(c), choices[role])]
+    return {role: columns for role, columns in found.items() if columns}
+
+
 def _has_amounts(row: Row, columns: Sequence[int]) -> bool:
     cells = [cell for column in columns if (cell := row.at(column)) != ""]
-    return bool(cells) and all(is_number(cell) or is_missing(cell) for cell in cells)
+    return bool(cells) and all(map(is_amount, cells))
 
 
 def _is_title(cell: Cell, choice: Column) -> bool:
     year = str(cell) == choice and re.fullmatch(r"\d{4,}", str(cell)) is not None
-    return year or not (is_number(cell) or is_missing(cell))
+    return year or not is_amount(cell)
 
 
 def _with_columns(table: Table, choices: Mapping[str, Column]) -> Table:

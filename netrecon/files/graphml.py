@@ -8,8 +8,8 @@ from typing import Any
 from netrecon._support import amounts
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
+from netrecon.files.link_totals import NO_TOTALS, Link
 from netrecon.files.tables import Column
-from netrecon.files.totals import Link
 
 
 def is_graphml(data: Any) -> bool:
@@ -17,6 +17,11 @@ def is_graphml(data: Any) -> bool:
         return False
     start = _as_utf8(data[:20_000])
     return start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and b"<graphml" in start
+
+
+def says_no_totals(data: bytes) -> bool:
+    """Whether the file has the note that netrecon writes where a bank looks like a total."""
+    return f">{NO_TOTALS}</data>".encode() in _as_utf8(data)
 
 
 def _as_utf8(data: bytes) -> bytes:
@@ -36,6 +41,13 @@ def read_graphml(data: bytes, amount: Column, notices: list[str]) -> tuple[list[
         keys, values = reader.find_graphml_keys(reader.xml)
     except Exception as error:  # Parsers raise many kinds for a damaged file.
         raise InputError(f"The file is not valid GraphML: {error}.") from error
+    graphs = sum(element.tag.rpartition("}")[2] == "graph" for element in reader.xml.iter())
+    edges = sum(element.tag.rpartition("}")[2] == "edge" for element in reader.xml.iter())
+    if graphs > 1 and edges > graph.number_of_edges():
+        notices.append(
+            f"The file holds {graphs:,} graphs. Only the first was read, which has "
+            f"{graph.number_of_edges():,} of the {edges:,} links."
+        )
     defaults = {keys[k]["name"]: x for k, x in values.items() if keys[k]["for"] != "node"}
     return graph_links(graph, _names(graph, notices), amount, defaults)
 

@@ -5,7 +5,10 @@ A header is cut into plain words and given a rank for each role. The highest ran
 """
 
 import re
-import unicodedata
+from typing import NamedTuple
+
+from netrecon._support.matrices import words
+from netrecon.files.numbers import CURRENCY, currency
 
 #: The ranks. A ``WEAK`` header has the right word, beside others that may change its meaning.
 NONE, WEAK, PLAIN, SPECIFIC = range(4)
@@ -36,11 +39,22 @@ _PATTERNS = {
     **_SIDES,
 }
 _ROLES = {role: re.compile(rf"\b({pattern})\b") for role, pattern in _PATTERNS.items()}
+_SCALES = {
+    "thousands": r"k|th|ths|thou|thousands?|0{3}s?|1 000s?|tsd|tausend|milliers|[kt](eur|usd|chf)",
+    "millions": r"m|mm|mn|mln|mio|mil|mill?(ions?|ionen|ones)?|m(eur|usd|chf)",
+    "billions": r"bn|bln|bil|mrd|mds?|billions?|milliard(s|en)?",
+    "trillions": r"tn|trn|trillions?",
+    "lakh": r"lakhs?",
+    "crore": r"crores?",
+}
 #: Words that give a unit, and so do not change what a column holds.
 _FILLER = re.compile(
-    r"\b(in|of|the|m|mn|mio|mill?(ions?)?|bn|billions?|k|thousands?|eur|euros?|usd|gbp|chf|jpy"
-    r"|amounts?|\d+s?)\b"
+    rf"\b(in|of|the|{'|'.join(_SCALES.values())}|eur|euros?|usd|gbp|chf|jpy|amounts?|\d+s?)\b"
 )
+#: A lone B means billions only beside a currency. Elsewhere it may just label the column.
+_BILLIONS = re.compile(rf"({CURRENCY.pattern}) ?[Bb]\b|\b[Bb] ?({CURRENCY.pattern})")
+_RATIO = re.compile(r"\b(ratio|quote|pct|percent(age)?|per cent|bps|basis points)\b")
+_BALANCE_SHEET_SIDE = re.compile(r"asset|liab|aktiva|passi|a[ck]?ti[fv]|pasivo|attivita")
 _CODE = re.compile(r"\b(ids?|code|key|lei|bic|rssd|ticker|number|no|node|label|country)\b")
 #: Words that are found run together, as in "Sourceid" and "TOTALASSETS".
 _PART = (
@@ -49,72 +63,55 @@ _PART = (
     "|ids?|code|key|name|node|country|eur|usd|gbp)"
 )
 _JOINED = re.compile(rf"\b{_PART}{_PART}{_PART}?\b")
-_PLURAL = (
-    r"banks|institutions|countries|counterparties|lenders|borrowers|reporters|economies|branches"
-    r"|subsidiaries|co ?operatives|societies|unions|sectors?|system|\w*(?<!spare)banken"
-    r"|\w*kassen|banques|bancos|banche|entidades"
-)
-_TOTAL = (
-    r"(grand |sub ?)?totals?|totale|totaal|totalt|sum|summe|suma|somme|gesamt(summe)?|insgesamt"
-    r"|aggregate|overall|razem"
-)
-_IS_TOTAL = re.compile(
-    rf"({_TOTAL})( (of )?(all )?(\d+ )?(banks|countries))?|world( total)?"
-    rf"|all (reporting |counterparty )?({_PLURAL})( total)?"
-)
-_NAMES_GROUP = re.compile(rf"\b({_TOTAL}|all|world|of which|{_PLURAL})\b", re.IGNORECASE)
-_STATISTIC = re.compile(
-    r"((simple|weighted|sample|sector|peer) )?(average|mean|median|minimum|maximum"
-    rf"|standard deviation|std? dev|durchschnitt|mittelwert|moyenne)( (of )?(all )?({_PLURAL}))?",
-    re.IGNORECASE,
-)
-_SCALES = {
-    "thousands": re.compile(r"\b(k|thousands?|000s?|tsd)\b"),
-    "millions": re.compile(r"\b(m|mn|mln|mio|mill?(ions?)?)\b"),
-    "billions": re.compile(r"\b(bn|bln|mrd|billions?)\b"),
-}
 
 
-def words(header: object) -> str:
-    """Return a header in lower case, with no accents or punctuation.
-
-    >>> words("InterbankAssets_(€m)")
-    'interbank assets m'
-    """
-    text = re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", str(header)[:300])
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
+def _words(header: object) -> str:
+    """Return a header's words, with a scale such as that of "€B" or "EURm" as a word of its own."""
+    text = re.sub(rf"({CURRENCY.pattern})(?=(k|m|mn|bn|000)\b)", r"\1 ", str(header)[:300])
+    return words(_BILLIONS.sub(" bn ", text))
 
 
 def rank(header: object, role: str) -> int:
     """Say how well a header fits a role."""
     if not any(map(str.isalpha, str(header))):
         return NONE
-    text = re.sub(r"\b(inter ?bank|total)(?=assets|liab)", r"\1 ", words(header))
+    text = _words(header)
+    text = re.sub(r"\b(inter ?bank|total)(?=assets|liab)", r"\1 ", text)
     text = _JOINED.sub(lambda parts: " ".join(filter(None, parts.groups())), text)
-    if role == "amount" and text == "exact amount":
-        return SPECIFIC
     if not _ROLES[role].search(text):
-        return WEAK if role == "bank" and _is_bare(_CODE.sub("", text)) and text else NONE
+        is_code = text and _is_bare(_CODE.sub("", text))
+        return WEAK if role == "bank" and is_code else NONE
     rest = _ROLES[role].sub("", text)
+    negated = bool(_NEGATED.search(text)) or "%" in str(header)
     if role in _SIDES:
-        if all(_ROLES[side].search(text) for side in _SIDES):
-            return NONE
-        if _NEGATED.search(text) or "%" in str(header):
-            return WEAK
-        if _INTERBANK.search(text):
-            return SPECIFIC
-        if not re.search(r"asset|liab|aktiva|passi|a[ck]?ti[fv]|pasivo|attivita", text):
-            rest = rest.replace("total", "")  # Total lending, unlike total assets, is what we want.
-    elif role == "capital":
-        if _NEGATED.search(text) or "%" in str(header):
-            return NONE
-        return PLAIN if _is_bare(re.sub(r"\b(total|common|bank)\b", "", rest)) else NONE
-    elif role != "amount":
-        rest = re.sub(r"\b(banks?|names?|legal|full|reporting|institution)\b", "", rest)
-        if not _is_bare(rest):
-            return WEAK if _is_bare(_CODE.sub("", rest)) else NONE
+        return _rank_side(text, rest, negated)
+    if role == "capital":
+        is_bare = _is_bare(re.sub(r"\b(total|common|bank)\b", "", rest))
+        return PLAIN if is_bare and not negated else NONE
+    if role == "amount":
+        return SPECIFIC if text == "exact amount" else PLAIN if _is_bare(rest) else WEAK
+    return _rank_name(rest)
+
+
+def _rank_side(text: str, rest: str, negated: bool) -> int:
+    """Rank a header for assets or liabilities. ``rest`` is what it says besides that."""
+    if all(_ROLES[side].search(text) for side in _SIDES):
+        return NONE
+    if negated:
+        return WEAK
+    if _INTERBANK.search(text):
+        return SPECIFIC
+    if not _BALANCE_SHEET_SIDE.search(text):
+        rest = rest.replace("total", "")  # Total lending, unlike total assets, is what we want.
     return PLAIN if _is_bare(rest) else WEAK
+
+
+def _rank_name(rest: str) -> int:
+    """Rank a header for banks, lenders or borrowers, by what it says besides that."""
+    rest = re.sub(r"\b(banks?|names?|legal|full|reporting|institution)\b", "", rest)
+    if _is_bare(rest):
+        return PLAIN
+    return WEAK if _is_bare(_CODE.sub("", rest)) else NONE
 
 
 def _is_bare(text: str) -> bool:
@@ -126,33 +123,23 @@ def names_other_parties(header: object) -> bool:
     return _OTHER_PARTIES.search(words(header)) is not None
 
 
-def is_total(name: str) -> bool:
-    """Whether a row's name is nothing but a word for a total."""
-    return _IS_TOTAL.fullmatch(words(name)) is not None
+class Unit(NamedTuple):
+    """What a header says that its column is measured in."""
+
+    scale: str | None
+    currency: str | None
+    is_ratio: bool
 
 
-def is_statistic(name: str) -> bool:
-    """Whether a row's name is one such as "Average" or "Median"."""
-    return _STATISTIC.fullmatch(re.sub(r"\W+", " ", name).strip()) is not None
+def unit(header: object) -> Unit:
+    """Return what a header says about its unit.
 
-
-def scale(header: object) -> str | None:
-    """Return "thousands", "millions" or "billions", if a header says so."""
-    return next((name for name, x in _SCALES.items() if x.search(words(header))), None)
-
-
-def is_plural(name: str) -> bool:
-    """Whether a row's name speaks of several banks, as "State banks" does."""
-    return re.search(rf"\b({_PLURAL})\b", words(name)) is not None
-
-
-def is_subtotal(name: str) -> bool:
-    """Whether a name such as "Total foreign banks" or "of which: state" can hardly be a bank's."""
-    text = words(name)
-    summed = re.search(rf"\b({_TOTAL}|all)\b", text) is not None and is_plural(name)
-    return summed or re.search(r"\bsub ?total\b|^of which\b", text) is not None
-
-
-def names_group(name: str) -> bool:
-    """Whether a row's name could be a total's, as "Total Bank" and "State banks" could."""
-    return _NAMES_GROUP.search(name.replace("_", " ")) is not None
+    >>> unit("Capital (€B)")
+    Unit(scale='billions', currency='€', is_ratio=False)
+    """
+    text = _words(header)
+    scales = [name for name, pattern in _SCALES.items() if re.search(rf"\b({pattern})\b", text)]
+    is_ratio = "%" in str(header) or _RATIO.search(text) is not None
+    marks = re.findall(r"[$€£¥₹]|(?<![A-Za-z])[A-Z]{3}(?![A-Z])", str(header))
+    found = next(filter(None, map(currency, marks)), None)
+    return Unit(scales[0] if len(scales) == 1 else None, found, is_ratio)

@@ -1,33 +1,103 @@
-"""Other layouts of a balance sheet, turned into the usual one of a row for each bank."""
+"""The layouts of a balance sheet, each turned into the usual one of a row for each bank."""
 
+import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
+from typing import NamedTuple
 
+from netrecon._support.matrices import words
 from netrecon._support.messages import listing, option
 from netrecon.errors import InputError
-from netrecon.files import headers
-from netrecon.files.finding import HEADER_ROWS, NoTable
-from netrecon.files.numbers import Cell, is_missing, is_number
-from netrecon.files.sheets import Row, Sheet
+from netrecon.files import headers, names, tidying
+from netrecon.files.finding import HEADER_ROWS, NoTable, find_table
+from netrecon.files.numbers import Cell, is_amount, is_number
+from netrecon.files.rows import Row
+from netrecon.files.sheets import Sheet
 from netrecon.files.tables import Column, Table, candidates
+from netrecon.files.tidying import Where
 
 TURNED = "The banks are in columns, so a row here means a column of the file, and the reverse."
 _ITEM = re.compile(r"\b(items?|label|variable|indicator|position|series|measure|concept|account)\b")
+_UNIT = re.compile(r"(units?|scale|currency|einheit)( \w+)?")
 
 
-def turn(sheet: Sheet) -> Sheet:
-    """Exchange rows and columns, leaving out titles and notes, which fill a single cell."""
+class Request(NamedTuple):
+    """The columns that are wanted, and the user's choice for each."""
+
+    required: tuple[str, ...]  #: assets and liabilities, or capital alone
+    items: Mapping[str, Column]  #: the choices for assets, liabilities and capital
+    bank: Column = None
+    item: Column = None
+    amount: Column = None
+
+
+def find_layout(sheet: Sheet, request: Request) -> Table:
+    """Find a row per bank, a row per bank and item, or a column per bank."""
+    choices = {role: request.items[role] for role in request.required}
+    may_be_wide = request.item is None and request.amount is None
+    if may_be_wide and (table := _find_wide(sheet, choices)):
+        return table
+    if table := _find_long(sheet, request):
+        return table
+    if not may_be_wide:
+        raise NoTable(f"Found no columns that fit {option('item')} and {option('amount')}.")
+    return _find_turned(sheet, choices) or find_table(sheet, choices, request.required)
+
+
+def is_turned(table: Table) -> bool:
+    """Whether the file has its banks in columns."""
+    return TURNED in table.sheet.notices
+
+
+def _find_wide(sheet: Sheet, choices: Mapping[str, Column]) -> Table | None:
+    with contextlib.suppress(NoTable):
+        table = find_table(sheet, choices, list(choices))
+        # Where one column is wanted, a row of data that holds its name passes for the header.
+        if len(set(table.columns.values())) > 1 or not any(map(is_number, table.header.filled)):
+            return table
+    return None
+
+
+# A column per bank
+
+
+def _find_turned(sheet: Sheet, choices: Mapping[str, Column]) -> Table | None:
+    for turned, units in _turnings(sheet):
+        try:
+            table = find_table(turned, choices, list(choices))
+        except NoTable:
+            continue
+        except InputError as error:
+            raise InputError(f"{error} {TURNED}") from None
+        table.units = units
+        return table
+    return None
+
+
+def _turnings(sheet: Sheet) -> Iterator[tuple[Sheet, dict[int, str]]]:
+    """Exchange rows and columns, once for each column that could name the items.
+
+    Titles and notes, which fill a single cell, are left out. Other columns of text, such as codes
+    and units, hold no amounts; any units among them are returned too.
+    """
     lines = zip_longest(*(row.cells for row in sheet.rows if len(row.filled) > 1), fillvalue="")
     rows = [Row(number, list(cells)) for number, cells in enumerate(lines, 1)]
-    start = next((k for k, row in enumerate(rows) if _holds_amounts(row)), 0)
-    # Of the columns before the amounts, such as codes, items and units, the items are the header.
-    labels = sorted(rows[:start], key=lambda row: len(set(filter(_is_item, row.cells))))[-1:]
-    remarks = [x for x in rows[start:] if not any(map(is_number, x.cells[1:]))]
-    remarks = [x for x in remarks if any(map(_is_item, x.cells[1:]))]
-    rows = [row for row in labels + rows[start:] if row.filled and row not in remarks]
-    return replace(sheet, rows=rows if labels else [], notices=[*sheet.notices, TURNED])
+    is_bank = (_holds_amounts(row) and not names.is_label(row.cells[0]) for row in rows)
+    start = next((k for k, found in enumerate(is_bank) if found), 0)
+    codes = [row for row in rows[:start] if _holds_amounts(row)]
+    remarks = [row for row in rows[start:] if _holds_only_text(row)]
+    banks = [row for row in rows[start:] if row.filled and row not in remarks]
+    notices = [*sheet.notices, TURNED]
+    if named := [row.cells[0] for row in remarks if row.cells[0] != ""]:
+        notices.append(f"Columns with no amounts were left out: {listing(named)}.")
+    unit_rows = [row for row in rows[:start] + remarks if _UNIT.fullmatch(words(row.cells[0]))]
+    cells = enumerate(zip(*(row.cells for row in unit_rows), strict=True))
+    units = {column: " ".join(map(str, texts)) for column, texts in cells}
+    for header in reversed(sorted(rows[:start], key=_distinct_texts)):
+        body = [row for row in codes if row is not header] + banks
+        yield replace(sheet, rows=[header, *body], notices=list(notices), index={}), units
 
 
 def _holds_amounts(row: Row) -> bool:
@@ -35,77 +105,92 @@ def _holds_amounts(row: Row) -> bool:
     return bool(cells) and row.cells[0] != "" and 2 * sum(map(is_number, cells)) >= len(cells)
 
 
-def _is_item(cell: Cell) -> bool:
-    return not is_number(cell) and not is_missing(cell)
+def _holds_only_text(row: Row) -> bool:
+    return not any(map(is_number, row.cells[1:])) and not all(map(is_amount, row.cells[1:]))
 
 
-def find_long(
-    sheet: Sheet, items: Mapping[str, Column], item: Column, amount: Column
-) -> Table | None:
+def _distinct_texts(row: Row) -> int:
+    return len({cell for cell in row.cells if not is_amount(cell)})
+
+
+# A row per bank and item
+
+
+def _find_long(sheet: Sheet, request: Request) -> Table | None:
     """Find a table with one row per bank and item, given the items or their column."""
-    wanted = {headers.words(choice) for choice in items.values() if choice is not None}
+    wanted = {words(choice) for choice in request.items.values() if choice is not None}
     for k, header in enumerate(sheet.rows[:HEADER_ROWS]):
-        if len(header.filled) < 3 or not candidates(header, "amount", amount):
+        if len(header.filled) < 3 or not candidates(header, "amount", request.amount):
             continue
         table = Table(sheet, header, sheet.rows[k + 1 :], {})
-        columns = candidates(header, "item", item) if item else range(len(header.cells))
-        held = {c: {str(row.at(c)) for row in table.rows} for c in columns}
-        spelt = {c: {headers.words(cell) for cell in cells} for c, cells in held.items()}
-        scores = {c: _item_score(header.at(c), spelt[c], wanted) for c in held}
-        if not held or not (item or any(max(scores.values()))):
+        if (item := _item_column(table, request.item, wanted)) is None:
             continue
-        column, value = max(scores, key=scores.__getitem__), table.find("amount", amount)
-        assert value is not None
-        if column == value:
-            continue
-        if None in (items["assets"], items["liabilities"]) or not wanted <= spelt[column]:
-            absent = [x for x in items.values() if x and headers.words(x) not in spelt[column]]
-            raise NoTable(
-                (f"No row has the item {listing(absent)}. " if absent else "")
-                + f"The table has one row per bank and item, and {table.title(column)} holds "
-                f"{listing(sorted(held[column]), 20)}. Name the two items with {option('assets')} "
-                f"and {option('liabilities')}."
-            )
-        table.columns = {"item": column, "amount": value}
-        return table
+        amount = table.find("amount", request.amount)
+        if amount is not None and amount != item:
+            _check_items(table, item, request)
+            table.columns = {"item": item, "amount": amount}
+            return table
     return None
 
 
-def _item_score(title: Cell, cells: set[str], wanted: set[str]) -> tuple[int, bool, bool]:
-    titled = bool(_ITEM.search(headers.words(title)))
+def _item_column(table: Table, choice: Column, wanted: set[str]) -> int | None:
+    columns: Sequence[int] = range(len(table.header.cells))
+    if choice:
+        columns = candidates(table.header, "item", choice)
+    scores = {column: _item_score(table, column, wanted) for column in columns}
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best is not None and (choice or any(scores[best])) else None
+
+
+def _item_score(table: Table, column: int, wanted: set[str]) -> tuple[int, bool, bool]:
+    """Count the wanted items in a column, and say if its cells or its header look like items."""
+    cells = set(map(words, {row.at(column) for row in table.rows}))
+    titled = bool(_ITEM.search(words(table.header.at(column))))
     sides = all(any(headers.rank(x, side) for x in cells) for side in ("assets", "liabilities"))
     telling = wanted if titled else {x for x in wanted if not x.isdecimal() or len(x) > 2}
     return len(telling & cells), sides, titled
 
 
-def widen(
-    table: Table,
-    items: Mapping[str, Column],
-    bank: Column,
-    where: Mapping[str, object] | None,
-    mark: str | None,
-) -> Table:
-    """Return the usual table, with a column for each of the ``items`` that is chosen."""
+def _check_items(table: Table, column: int, request: Request) -> None:
+    """Refuse a table whose items have not been named, or that lacks them."""
+    held = {str(row.at(column)) for row in table.rows}
+    spelt = set(map(words, held))
+    absent = [x for x in request.items.values() if x is not None and words(x) not in spelt]
+    if absent or any(request.items[role] is None for role in request.required):
+        raise NoTable(
+            (f"No row has the item {listing(absent)}. " if absent else "")
+            + f"The table has one row per bank and item, and {table.title(column)} holds "
+            f"{listing(sorted(held), 20)}. Name the items with "
+            f"{' and '.join(map(option, request.required))}."
+        )
+
+
+def widen(table: Table, request: Request, where: Where, mark: str | None) -> Table:
+    """Return the usual table, with a column for each of the items that is chosen."""
     item, value = table.columns["item"], table.columns["amount"]
-    chosen = {role: headers.words(choice) for role, choice in items.items() if choice is not None}
-    spelt = {cell: headers.words(cell) for cell in {row.at(item) for row in table.rows}}
-    name = table.columns["bank"] = _bank_column(table, bank)
-    table.fill_down(name)
-    table.prepare([value], where)
-    table.rows = [row for row in table.rows if spelt[row.at(item)] in chosen.values()]
+    chosen = {role: words(choice) for role, choice in request.items.items() if choice is not None}
+    spelt = {cell: words(cell) for cell in {row.at(item) for row in table.rows}}
+    name = table.columns["bank"] = _bank_column(table, request.bank)
+    tidying.fill_down(table, name)
+    tidying.tidy(table, [value], where)
+    table.rows = [row for row in table.rows if spelt.get(row.at(item)) in chosen.values()]
     keys = [(table.sheet.text(row.at(name)), spelt[row.at(item)]) for row in table.rows]
-    table.check_unique(table.rows, keys, "Banks")
+    tidying.check_unique(table, table.rows, keys, "Banks")
     table.settle_spelling([value], mark)
+
+    titles = [table.header.at(name), *(str(request.items[role]) for role in chosen)]
+    columns = {role: column for column, role in enumerate(("bank", *chosen))}
+    wide = Table(table.sheet, Row(table.header.number, titles), [], columns, table.mark)
+    unit_columns = [c for c, x in enumerate(table.header.cells) if _UNIT.fullmatch(words(x))]
     banks: dict[Cell, Row] = {}
     for row, (who, what) in zip(table.rows, keys, strict=True):
-        wide = banks.setdefault(who, Row(row.number, [row.at(name)] + [""] * len(chosen)))
-        for column, (role, choice) in enumerate(chosen.items(), 1):
-            if choice == what:
-                table.amount(row, value, signed=role == "capital")  # So an error names this row.
-                wide.cells[column] = row.at(value)
-    header = Row(table.header.number, [table.header.at(name), *(str(items[x]) for x in chosen)])
-    columns = {role: column for column, role in enumerate(("bank", *chosen))}
-    return Table(table.sheet, header, list(banks.values()), columns, table.mark)
+        bank = banks.setdefault(who, Row(row.number, [row.at(name), *("" for _ in chosen)]))
+        for role in (role for role, choice in chosen.items() if choice == what):
+            table.amount(row, value, signed=role == "capital")  # So an error names this row.
+            bank.cells[columns[role]] = row.at(value)
+            wide.units[columns[role]] = " ".join(str(row.at(c)) for c in unit_columns)
+    wide.rows = list(banks.values())
+    return wide
 
 
 def _bank_column(table: Table, bank: Column) -> int:
@@ -113,7 +198,7 @@ def _bank_column(table: Table, bank: Column) -> int:
     if bank is not None:
         return table.find("bank", bank) or 0
     spare = [c for c in range(len(table.header.cells)) if c not in table.columns.values()]
-    spare = [c for c in spare if not _ITEM.search(headers.words(table.header.at(c)))]
+    spare = [c for c in spare if not _ITEM.search(words(table.header.at(c)))]
     ranks = {c: headers.rank(table.header.at(c), "bank") for c in spare}
     if not any(ranks.values()):
         raise InputError(f"Found no column of banks' names. Choose one with {option('bank')}.")

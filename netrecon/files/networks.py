@@ -2,23 +2,38 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from netrecon._support import amounts
 from netrecon._support.labels import check_names
+from netrecon._support.matrices import SIDES
 from netrecon._support.messages import listing, option
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
-from netrecon.files import headers, matrices
+from netrecon.files import graphml, loans
+from netrecon.files.banks import Options
+from netrecon.files.directions import find_direction
+from netrecon.files.fallback import Fallback
 from netrecon.files.finding import NoTable, find_table, only_table
-from netrecon.files.graphml import graph_links, is_graphml, read_graphml
-from netrecon.files.matrices import check_ends, find_matrix
+from netrecon.files.link_totals import NO_TOTALS, Link, Links, find_totals
+from netrecon.files.loans import Loan
+from netrecon.files.matrices import NO_LABELS, find_matrix
 from netrecon.files.numbers import check_mark
 from netrecon.files.sheets import Sheet, load, read_sheets
 from netrecon.files.tables import Column, Table
-from netrecon.files.totals import Choices, Link, total_names
+from netrecon.files.totals import Choices
 from netrecon.network import Network
+
+
+class _Content(NamedTuple):
+    """What a file holds, once its totals are left out."""
+
+    names: list[str]
+    links: list[Link]
+    notices: list[str]
+    ordered: bool = True  #: whether the file sets the order of the banks
+    remarks: Sequence[str] = ()  #: notices that are not worth a warning
 
 
 def read_network(
@@ -54,36 +69,27 @@ def read_network(
     >>> read_network(data_path("inputs/observed_links.csv"))
     <Network of 7 banks and 14 links>
     """
-    mark, settled, data = check_mark(decimal), Choices.of(exclude, keep), load(path)
-    if rows not in (None, *matrices.SIDES):
+    options = Options(where, Choices.of(exclude, keep), drop_missing, check_mark(decimal))
+    if rows not in (None, *SIDES):
         raise InputError(f"{option('rows')} must be 'lenders' or 'borrowers', not {rows!r}.")
-    notices, quiet, ordered = list[str](), list[str](), True
-    if is_graphml(data):
-        if where or any(choice is not None for choice in (sheet, lender, borrower, rows, labels)):
+    data, asked_rows = load(path), None if isinstance(rows, Fallback) else rows
+    if graphml.is_graphml(data):
+        if where or any(x is not None for x in (sheet, lender, borrower, asked_rows, labels)):
             raise InputError("A GraphML file has no sheets, rows or columns to choose.")
-        names, links = read_graphml(data, amount, notices)
-        totals = total_names(names, links, settled, notices)
-        names = [name for name in names if name not in totals]
-        links = [link for link in links if totals.isdisjoint(link[:2])]
+        content = _read_graphml(data, amount, options.choices)
     else:
-        choices = {"lender": lender, "borrower": borrower, "amount": amount}
+        columns = {"lender": lender, "borrower": borrower, "amount": amount}
         sheets = read_sheets(data, sheet, separator, encoding)
-        table = only_table(sheets, lambda found: _find_layout(found, choices, labels))
-        notices = table.sheet.notices
-        if "amount" in table.columns:
-            if rows is not None or labels is not None:
-                raise InputError(f"{option('rows')} and labels are for a matrix, not for a list.")
-            names, links = _read_list(table, where, mark, drop_missing, settled)
-            listed = [x for x in _listed_banks(sheets) if x.casefold() not in settled.exclude]
-            names, ordered = listed + names, bool(listed)
+        table = only_table(sheets, lambda found: _find_layout(found, columns, labels))
+        if "amount" not in table.columns:
+            content = _read_matrix(table, rows, options)
+        elif asked_rows is None and labels is None:
+            content = _read_list(table, _listed_banks(sheets), options)
         else:
-            side, direction = matrices.find_direction(table, rows)
-            (notices if side == "borrowers" and rows is None else quiet).append(direction)
-            names, links = matrices.read_matrix(table, where, mark, drop_missing, settled)
-            links = links if side == "lenders" else [(j, i, value) for i, j, value in links]
-    network = _build(names, links)
-    network.notices, network.ordered = (*quiet, *notices), ordered
-    for notice in notices:
+            raise InputError("The options rows and labels are for a matrix, and this is a list.")
+    network = _build(content.names, content.links)
+    network.notices, network.ordered = (*content.remarks, *content.notices), content.ordered
+    for notice in content.notices:
         warnings.warn(notice, Notice, stacklevel=2)
     return network
 
@@ -93,7 +99,7 @@ def from_graph(graph: Any, amount: str | None) -> Network:
     if not hasattr(graph, "is_directed"):
         raise InputError(f"from_networkx takes a networkx graph, not {type(graph).__name__}.")
     names = dict(zip(graph, check_names(graph), strict=True))
-    return _build(*graph_links(graph, names, amount, graph.graph.get("edge_default", {})))
+    return _build(*graphml.graph_links(graph, names, amount, graph.graph.get("edge_default", {})))
 
 
 def _build(names: Iterable[str], links: list[Link]) -> Network:
@@ -120,7 +126,7 @@ def _find_layout(sheet: Sheet, choices: Mapping[str, Column], labels: bool | Non
         if may_be_matrix and isinstance(error, NoTable):
             raise NoTable(
                 f"{error} A matrix needs the same names along its first row and first column, "
-                "or else labels=False (--no-labels)."
+                f"or else {NO_LABELS}."
             ) from None
         raise
     if may_be_matrix and (matrix := find_matrix(sheet, True, table.header.number)):
@@ -130,50 +136,68 @@ def _find_layout(sheet: Sheet, choices: Mapping[str, Column], labels: bool | Non
     return table
 
 
-def _read_list(
-    table: Table,
-    where: Mapping[str, object] | None,
-    mark: str | None,
-    drop_missing: bool,
-    settled: Choices,
-) -> tuple[list[str], list[Link]]:
-    lender, borrower, column = table.columns.values()
-    table.fill_down(lender, least=1 / 3)
-    table.prepare([column], where)
-    table.settle_spelling([column], mark)
-    entries = []
-    for row in table.rows:
-        ends = table.sheet.text(row.at(lender)), table.sheet.text(row.at(borrower))
-        if not all(ends) or (ends[0] == ends[1] and ends[0].casefold() not in settled.exclude):
-            if any(map(headers.is_total, ends)) and ends[0].casefold() not in settled.keep:
-                table.sheet.notices.append(f"Row {row.number} is a total and was left out.")
-                continue
-            if not all(ends):
-                raise InputError(f"Row {row.number} has no {'borrower' if ends[0] else 'lender'}.")
-        entries.append((row, ends, table.amount(row, column)))
-    known = [(row, ends, value) for row, ends, value in entries if value is not None]
-    table.check_unique([row for row, _, _ in known], [ends for _, ends, _ in known], "Links")
-    names = [name for _, ends, _ in entries for name in ends]
-    totals = total_names(
-        names, [(*x, value) for _, x, value in known], settled, table.sheet.notices
+def _totals(
+    names: list[str], links: list[Link], choices: Choices, all_banks: bool, notices: list[str]
+) -> set[str]:
+    """Return the names to leave out. With ``all_banks``, the file says that it has no totals."""
+    names = list(dict.fromkeys(names))
+    choices.check(names)
+    if not names:
+        return set()
+    return find_totals(Links.of(names, links), choices.keeping(names if all_banks else ()), notices)
+
+
+def _says_no_totals(table: Table) -> bool:
+    return any(NO_TOTALS in str(cell) for cell in table.header.cells)
+
+
+def _links(found: Iterable[Loan]) -> list[Link]:
+    return [(x.lender, x.borrower, x.amount) for x in found if x.amount is not None]
+
+
+def _read_graphml(data: bytes, amount: Column, choices: Choices) -> _Content:
+    notices: list[str] = []
+    names, links = graphml.read_graphml(data, amount, notices)
+    totals = _totals(names, links, choices, graphml.says_no_totals(data), notices)
+    names = [name for name in names if name not in totals]
+    return _Content(names, [link for link in links if totals.isdisjoint(link[:2])], notices)
+
+
+def _read_list(table: Table, listed: list[str], options: Options) -> _Content:
+    """Read a list of links. ``listed`` are the banks that the file names elsewhere."""
+    notices, choices = table.sheet.notices, options.choices
+    found = loans.in_list(table, options.where, options.mark, choices)
+    names = list(dict.fromkeys(name for loan in found for name in (loan.lender, loan.borrower)))
+    totals = _totals(
+        listed + names, _links(found), choices.keeping(listed), _says_no_totals(table), notices
     )
-    names, links, gaps = [name for name in names if name not in totals], [], 0
-    for row, ends, value in entries:
-        if not totals.isdisjoint(ends):
-            continue
-        if value is not None:
-            links.append((*ends, value))
-            check_ends(table, row, column, links[-1])
-        elif ends[0] != ends[1]:
-            if not drop_missing:
-                raise table.missing(row, column, "links")
-            gaps += 1
-    spellings = Counter(name.casefold() for name in set(names))
-    if alike := [name for name in dict.fromkeys(names) if spellings[name.casefold()] > 1]:
-        table.sheet.notices.append(f"These count as different banks: {listing(alike)}.")
-    if gaps:
-        table.sheet.notices.append(f"Left out {gaps:,} of the links for a missing amount.")
-    return names, links
+    found = [loan for loan in found if totals.isdisjoint((loan.lender, loan.borrower))]
+    names = [name for name in dict.fromkeys(listed + names) if name not in totals]
+    spellings = Counter(name.casefold() for name in names)
+    if alike := [name for name in names if spellings[name.casefold()] > 1]:
+        notices.append(f"These count as different banks: {listing(alike)}.")
+    links = _links(loans.complete(table, found, options.drop_missing))
+    return _Content(names, links, notices, ordered=bool(listed))
+
+
+def _read_matrix(table: Table, rows: str | None, options: Options) -> _Content:
+    notices, remarks = table.sheet.notices, []
+    side, direction = find_direction(table, rows)
+    if side == "borrowers" and rows is None:
+        notices.append(direction)
+    else:
+        remarks.append(direction)
+    axes = loans.find_axes(table, options.where, options.choices)
+    found = loans.in_matrix(table, axes, options.mark)
+    if side == "borrowers":
+        found = [Loan(x.borrower, x.lender, x.amount, x.row, x.column) for x in found]
+    everyone = [name for _, name in (*axes.down, *axes.across)]
+    totals = _totals(everyone, _links(found), options.choices, _says_no_totals(table), notices)
+    axes.check(totals)
+    found = [loan for loan in found if totals.isdisjoint((loan.lender, loan.borrower))]
+    links = _links(loans.complete(table, found, options.drop_missing))
+    names = [name for _, name in axes.down if name not in totals]
+    return _Content(names, links, notices, remarks=remarks)
 
 
 def _listed_banks(sheets: list[Sheet]) -> list[str]:

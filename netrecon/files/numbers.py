@@ -11,6 +11,7 @@ from decimal import Decimal
 
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
+from netrecon.files.fallback import Fallback
 
 #: A cell is text, or a number where a workbook stores one.
 Cell = str | int | float
@@ -24,7 +25,8 @@ _NIL = frozenset({"-", "--", "nil"})
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _PUNCTUATION = str.maketrans("−‐‑‒–—―’‘`", "-------'''")
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|HKD|SGD"
-_CURRENCY = re.compile(rf"(?:US|[ACR])?\$|[€£¥₹₩₽₺]|{_CODES}|kr\.?|zł|Kč|Fr\.")
+CURRENCY = re.compile(rf"(?:US|[ACR])?\$|[€£¥₹₩₽₺]|{_CODES}|kr\.?|zł|Kč|Fr\.")
+_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"}
 _PLAIN = {".": re.compile(r"\d+(\.\d+)?"), ",": re.compile(r"\d+")}
 
 
@@ -55,22 +57,25 @@ def parse(cell: Cell, mark: str) -> Decimal | None:
         if any(unicodedata.category(letter) == "No" for letter in cell):
             return None
         cell = unicodedata.normalize("NFKC", cell).translate(_PUNCTUATION)
-    text, sign = _CURRENCY.sub("", cell.removeprefix("'"), count=1).strip(), ""
+    text = CURRENCY.sub("", cell.removeprefix("'"), count=1).strip()
     if text.lower() in _NIL:
         return Decimal(0)
-    if text.startswith("(") and text.endswith(")"):
-        text, sign = text[1:-1], "-"
-    elif text.startswith(("-", "+")):
-        text, sign = text[1:], text[0]
-    elif text.endswith((",-", ".-")):  # A whole amount, as in 250,-
-        text = text[:-1]
-    elif text.endswith("-"):
-        text, sign = text[:-1], "-"
+    sign, text = _split_sign(text)
     match = _SPELLINGS[mark].fullmatch(text.strip())
     if match is None:
         return None
     whole = match["whole"].replace(match["gap"], "") if match["gap"] else match["whole"]
     return Decimal(f"{sign}{whole or 0}.{match['part'] or ''}{match['power'] or ''}")
+
+
+def _split_sign(text: str) -> tuple[str, str]:
+    if text.startswith("(") and text.endswith(")"):
+        return "-", text[1:-1]
+    if text.startswith(("-", "+")):
+        return text[0], text[1:]
+    if text.endswith((",-", ".-")):  # A whole amount, as in 250,-
+        return "", text[:-1]
+    return ("-", text[:-1]) if text.endswith("-") else ("", text)
 
 
 def is_number(cell: Cell) -> bool:
@@ -83,6 +88,16 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING
 
 
+def is_amount(cell: Cell) -> bool:
+    """Whether a cell is a number, or stands for one that is missing."""
+    return is_missing(cell) or is_number(cell)
+
+
+def is_zero(cell: Cell) -> bool:
+    """Whether a cell is zero with either decimal mark."""
+    return 0 in (parse(cell, "."), parse(cell, ","))
+
+
 def is_ambiguous(cell: Cell) -> bool:
     """Whether the decimal mark changes a cell's value, as it does for ``1,234``."""
     point, comma = parse(cell, "."), parse(cell, ",")
@@ -91,9 +106,11 @@ def is_ambiguous(cell: Cell) -> bool:
 
 def check_mark(decimal: str | None) -> str | None:
     """Return the character that the option ``decimal`` stands for."""
-    if decimal is not None and decimal not in _MARKS:
+    if decimal is None:
+        return None
+    if decimal not in _MARKS:
         raise InputError(f"{option('decimal')} must be 'point' or 'comma', not {decimal!r}.")
-    return None if decimal is None else _MARKS[decimal]
+    return Fallback(_MARKS[decimal]) if isinstance(decimal, Fallback) else _MARKS[decimal]
 
 
 def find_mark(cells: Iterable[tuple[int, Cell]], separator: str | None) -> str:
@@ -123,10 +140,14 @@ def find_mark(cells: Iterable[tuple[int, Cell]], separator: str | None) -> str:
     )
 
 
+def currency(text: str) -> str | None:
+    """Return the currency that a text is marked with, by its sign if it has one."""
+    mark = CURRENCY.search(text)
+    return None if mark is None else _SIGNS.get(mark[0], mark[0])
+
+
 def check_currency(cells: Iterable[Cell]) -> None:
     """Refuse amounts that are marked with different currencies."""
-    same = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"}
-    marks = (_CURRENCY.search(cell) for cell in cells if isinstance(cell, str))
-    found = {same.get(mark[0], mark[0]) for mark in marks if mark}
+    found = {mark for cell in cells if isinstance(cell, str) and (mark := currency(cell))}
     if len(found) > 1:
         raise InputError(f"The amounts mix currencies ({listing(sorted(found))}). Convert them.")

@@ -18,8 +18,12 @@ from netrecon._support.amounts import EXACT
 from netrecon._support.messages import listing, option, quote
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
+from netrecon.files import link_totals, sums
+from netrecon.files.link_totals import NO_TOTALS
 from netrecon.files.numbers import is_ambiguous
+from netrecon.files.rows import MAX_CELLS
 from netrecon.files.text import protect
+from netrecon.files.totals import Choices
 from netrecon.network import Network
 
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": ","}
@@ -89,7 +93,7 @@ def writer(content: Network | list[Network], path: FilePath, matrix: bool) -> sa
     if kind in SEPARATORS or isinstance(content, list):
         return partial(_write_text_file, content, SEPARATORS[kind], matrix)
     if kind == ".xlsx":
-        return partial(_write_xlsx, content, matrix)
+        return partial(_write_xlsx_matrix if matrix else _write_xlsx_list, content)
     if kind == ".graphml":
         return partial(_write_graphml, content)
     return partial(_write_picture, content, kind)
@@ -109,6 +113,20 @@ def _links(network: Network, names: Sequence[str]) -> Iterator[tuple[str, str, D
     ends = zip(network.lenders.tolist(), network.borrowers.tolist(), strict=True)
     for (i, j), amount in zip(ends, network.exact_amounts(), strict=True):
         yield names[i], names[j], amount
+
+
+def _seems_to_hold_totals(network: Network) -> bool:
+    """Whether the reader would take a bank for a total, or ask, unless the file said otherwise."""
+    if not 0 < 3 * network.links <= MAX_CELLS:  # A larger file cannot be read at all.
+        return False
+    printed = sums.as_printed([(amount,) for amount in network.exact_amounts()])
+    ends = np.column_stack((network.lenders, network.borrowers))
+    decision = link_totals.decide(link_totals.Links(list(network.names), ends, printed), Choices())
+    return bool(decision.left_out or decision.doubts)
+
+
+def _corner(network: Network) -> str:
+    return f"lender ({NO_TOTALS})" if _seems_to_hold_totals(network) else "lender"
 
 
 def _matrix_rows(network: Network, spell: Any, zero: Any) -> Iterator[list[Any]]:
@@ -141,17 +159,20 @@ def write_text(
             Notice,
             stacklevel=2,
         )
-    if isinstance(content, list):
-        out.writerow(["draw", "lender", "borrower", "amount"])
-        for draw, network in enumerate(content, start=1):
-            out.writerows((draw, i, j, spell(amount)) for i, j, amount in _links(network, names))
-    elif matrix:
-        out.writerow(["lender", *names])
+    if matrix and not isinstance(content, list):
+        out.writerow([_corner(content), *names])
         rows = _matrix_rows(content, spell, "0")
         out.writerows([name, *row] for name, row in zip(names, rows, strict=True))
+        return
+    networks = content if isinstance(content, list) else [content]
+    note, blank = ([NO_TOTALS], [""]) if any(map(_seems_to_hold_totals, networks)) else ([], [])
+    if isinstance(content, list):
+        out.writerow(["draw", "lender", "borrower", "amount", *note])
+        for draw, network in enumerate(content, start=1):
+            out.writerows((draw, i, j, spell(x), *blank) for i, j, x in _links(network, names))
     else:
-        out.writerow(["lender", "borrower", "amount"])
-        out.writerows((i, j, spell(amount)) for i, j, amount in _links(content, names))
+        out.writerow(["lender", "borrower", "amount", *note])
+        out.writerows((i, j, spell(x), *blank) for i, j, x in _links(content, names))
 
 
 def _write_text_file(
@@ -166,56 +187,75 @@ def _fits_float(amount: Decimal) -> bool:
     return Decimal(repr(float(amount))) == amount
 
 
-def _write_xlsx(network: Network, matrix: bool, file: BinaryIO) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+class _Workbook:
+    """A workbook that is written sheet by sheet."""
 
-    if network.links > MAX_SHEET_LINKS and not matrix:
-        raise InputError(f"A sheet holds at most {MAX_SHEET_LINKS:,} links. Write CSV instead.")
-    book = Workbook(write_only=True)
+    def __init__(self, names: Sequence[str], frozen: str) -> None:
+        from openpyxl import Workbook
 
-    def cell(value: str, kind: str = "s") -> Any:
-        made = WriteOnlyCell(book.worksheets[-1], value)
-        made.data_type = kind  # Text is never a formula, and a number keeps every digit.
-        if kind == "s":
-            made.number_format = "@"
-        return made
+        self.book, self.frozen = Workbook(write_only=True), frozen
+        self.width = min(max(16, *map(len, names)) + 2, 50)
 
-    def number(amount: Decimal) -> Any:
-        return cell(_spell(amount), "n")
-
-    def start(title: str, header: Sequence[str]) -> Any:
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "B2" if matrix else "A2"
+    def start(self, title: str, header: Sequence[str]) -> Any:
+        sheet = self.book.create_sheet(title)
+        sheet.freeze_panes = self.frozen
         for letter in "ABCD":
-            sheet.column_dimensions[letter].width = min(max(16, *map(len, network.names)) + 2, 50)
-        sheet.append([cell(name) for name in header])
+            sheet.column_dimensions[letter].width = self.width
+        sheet.append([self.text(name) for name in header])
         return sheet
 
-    if matrix:
-        sheet = start("matrix", ["lender", *network.names])
-        rows = _matrix_rows(
-            network, lambda x: number(x) if _fits_float(x) else cell(_unmistakable(x)), 0
-        )
-        for name, row in zip(network.names, rows, strict=True):
-            sheet.append([cell(name), *row])
-    else:
-        exact = not all(map(_fits_float, network.exact_amounts()))
-        sheet = start("links", ["lender", "borrower", "amount"] + ["exact amount"] * exact)
-        for lender, borrower, amount in _links(network, network.names):
-            extra = [cell(_unmistakable(amount))] if exact else []
-            sheet.append([cell(lender), cell(borrower), number(amount), *extra])
-        sheet = start("banks", ["bank", "assets", "liabilities"])
-        totals = zip(network.names, network.assets, network.liabilities, strict=True)
-        for name, lent, borrowed in totals:
-            sheet.append([cell(name), float(lent), float(borrowed)])
-    book.save(file)
+    def _cell(self, value: str, kind: str) -> Any:
+        from openpyxl.cell import WriteOnlyCell
+
+        cell = WriteOnlyCell(self.book.worksheets[-1], value)
+        cell.data_type = kind
+        return cell
+
+    def text(self, value: str) -> Any:
+        """Return a cell that is never a formula."""
+        cell = self._cell(value, "s")
+        cell.number_format = "@"
+        return cell
+
+    def number(self, amount: Decimal) -> Any:
+        """Return a cell that keeps every digit."""
+        return self._cell(_spell(amount), "n")
+
+
+def _write_xlsx_matrix(network: Network, file: BinaryIO) -> None:
+    out = _Workbook(network.names, frozen="B2")
+    sheet = out.start("matrix", [_corner(network), *network.names])
+
+    def spell(amount: Decimal) -> Any:
+        return out.number(amount) if _fits_float(amount) else out.text(_unmistakable(amount))
+
+    for name, row in zip(network.names, _matrix_rows(network, spell, 0), strict=True):
+        sheet.append([out.text(name), *row])
+    out.book.save(file)
+
+
+def _write_xlsx_list(network: Network, file: BinaryIO) -> None:
+    if network.links > MAX_SHEET_LINKS:
+        raise InputError(f"A sheet holds at most {MAX_SHEET_LINKS:,} links. Write CSV instead.")
+    out, header = _Workbook(network.names, frozen="A2"), ["lender", "borrower", "amount"]
+    exact = not all(map(_fits_float, network.exact_amounts()))
+    sheet = out.start("links", [*header, "exact amount"] if exact else header)
+    for lender, borrower, amount in _links(network, network.names):
+        cells = [out.text(lender), out.text(borrower), out.number(amount)]
+        sheet.append([*cells, out.text(_unmistakable(amount))] if exact else cells)
+    sheet = out.start("banks", ["bank", "assets", "liabilities"])
+    totals = zip(network.names, network.assets, network.liabilities, strict=True)
+    for name, lent, borrowed in totals:
+        sheet.append([out.text(name), float(lent), float(borrowed)])
+    out.book.save(file)
 
 
 def _write_graphml(network: Network, file: BinaryIO) -> None:
     import networkx as nx
 
     graph = network.to_networkx()
+    if _seems_to_hold_totals(network):
+        graph.graph["note"] = NO_TOTALS
     for lender, borrower, amount in _links(network, network.names):
         if not _fits_float(amount):
             graph.edges[lender, borrower]["exact_amount"] = _spell(amount)

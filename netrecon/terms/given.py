@@ -9,38 +9,27 @@ from __future__ import annotations
 
 import copy
 import difflib
-import os
-import re
 import warnings
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from netrecon._support import amounts
-from netrecon._support.labels import check_names, is_numbered
-from netrecon._support.messages import listing, option, quote
+from netrecon._support.messages import for_file, listing, option, quote
 from netrecon.errors import InputError, Notice, check_number, check_positive
-from netrecon.files import read_network
-from netrecon.files.pairs import COLUMNS, read_pairs
+from netrecon.files import checks
+from netrecon.files.pairs import COLUMNS
 from netrecon.market import Market
 from netrecon.methods.engine.pairs import PairTerms
 from netrecon.network import Network
+from netrecon.terms import reading
 from netrecon.terms.layout import Cells, pair_terms
+from netrecon.terms.reading import MOST_COST, Given, is_sum
 
 #: Terms are held as N × N arrays, so larger markets are refused. The outside bank is not counted.
 MOST_BANKS = 2_000
-#: A link cost or a rate may be no larger, so that sums of them stay finite.
-MOST_COST = 1e100
-
-
-class _Given(NamedTuple):
-    """One term as it was given. Its cells count in ``names``, or else in the market's banks."""
-
-    cells: Cells
-    names: Sequence[str] | None
-    size: int = 0
 
 
 class Terms:
@@ -57,6 +46,7 @@ class Terms:
     amount
         Loans that are known. This and the next three may also be given as (N, N) arrays in the
         market's order, or as DataFrames labelled by bank, with lenders in rows and NaN for none.
+        A DataFrame is turned if its axes' names say so, as in :meth:`Network.from_matrix`.
     max
         Upper limits. 0 forbids the pair.
     link_cost
@@ -68,7 +58,8 @@ class Terms:
     new_link_cost
         What each link that ``previous`` lacks costs on top.
     sheet, decimal, encoding
-        How to read the files, as for :func:`read_market`. ``sheet`` is that of ``pairs``.
+        How to read ``pairs``, as for :func:`read_market`. The last two also apply to ``previous``
+        where that file leaves them open. For other options, pass what :func:`read_network` reads.
 
     Examples
     --------
@@ -96,56 +87,27 @@ class Terms:
         if limit is not None:
             check_positive("limit, a share of capital such as 0.25,", limit)
         self._limit = None if limit is None else amounts.to_decimal(limit, "limit")
-        if new_link_cost is not None:
-            new_link_cost = check_number(option("new_link_cost"), new_link_cost, 0)
-            check_number(option("new_link_cost"), new_link_cost, 0, MOST_COST)
-            if previous is None:
-                raise InputError(f"{option('new_link_cost')} needs {option('previous')}.")
-        self._new_link_cost = new_link_cost
-        self._notices: list[str] = []
-        self._given: dict[str, _Given] = {}
-        self._named: list[str] = []
-        if pairs is not None:
-            options = {"sheet": sheet, "decimal": decimal, "encoding": encoding}
-            self._given, self._named, self._notices = _from_pairs(pairs, **options)
+        self._new_link_cost = _check_new_link_cost(new_link_cost, previous)
+        options = {"sheet": sheet, "decimal": decimal, "encoding": encoding}
+        self._given, self._named, self._notices = reading.pairs(pairs, options)
         for name, matrix in zip(COLUMNS, (amount, max, link_cost, rate), strict=True):
+            if matrix is not None and name in self._given:
+                raise InputError(f"{name} is given twice: in pairs, and by itself.")
             if matrix is not None:
-                if name in self._given:
-                    raise InputError(f"{name} is given twice: in pairs, and by itself.")
-                self._given[name] = _from_matrix(name, matrix)
+                self._given[name] = reading.matrix(name, matrix)
         if previous is not None:
-            self._given["previous"] = self._read_previous(previous, decimal, encoding)
+            self._given["previous"] = reading.previous(previous, decimal, encoding, self._notices)
         for notice in self._notices:
             warnings.warn(notice, Notice, stacklevel=2)
         self._last: tuple[Market, PairTerms] | None = None
-
-    def _read_previous(self, previous: Any, decimal: str | None, encoding: str | None) -> _Given:
-        if isinstance(previous, str | os.PathLike):
-            try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", Notice)
-                    previous = read_network(previous, decimal=decimal, encoding=encoding)
-            except InputError as error:
-                raise _in_file("The previous network", error) from None
-            self._notices += [f"The previous network: {notice}" for notice in previous.notices]
-        if isinstance(previous, Network):
-            cells = Cells(previous.lenders, previous.borrowers, previous.amounts)
-            return _Given(cells, previous.names)
-        if not {"lender", "borrower", "amount"} <= set(getattr(previous, "columns", ())):
-            return _from_matrix("previous", previous)
-        links, _, notices = _from_pairs(previous[["lender", "borrower", "amount"]])
-        self._notices += notices
-        if "amount" not in links:
-            raise InputError("The previous network has no links.")
-        return links["amount"]
 
     def kinds(self) -> frozenset[str]:
         """Return the kinds of term that are set, as keys of ``methods.run.TERM_NAMES``.
 
         :meta private:
         """
-        kinds = {name for name in self._given if not _is_sum(name)}
-        for name in filter(_is_sum, self._given):
+        kinds = {name for name in self._given if not is_sum(name)}
+        for name in filter(is_sum, self._given):
             values = self._given[name].cells.values
             if (values != 0).any():
                 kinds.add(name)
@@ -187,6 +149,8 @@ class Terms:
         self.check_banks(market)
         notices = list(self._notices)
         cells = {name: _place(name, given, market, notices) for name, given in self._given.items()}
+        if "previous" in cells:
+            notices += _direction_notices(cells["previous"], market)
         limits = None
         if self._limit is not None:
             limits = _capital_limits(market, self._limit)
@@ -214,68 +178,21 @@ def check_size(market: Market) -> None:
         )
 
 
-def _in_file(what: str, error: InputError) -> InputError:
-    """Say which file is at fault, and that the reader's advice may not apply to it."""
-    others = re.search(r"\(--(?!decimal|encoding)", str(error))
-    caveat = " On the command line, that option applies only to the market: change this file."
-    return InputError(f"{what}: {error}{caveat if others else ''}")
+def _check_new_link_cost(cost: float | None, previous: Any) -> float | None:
+    if cost is None:
+        return None
+    check_number(option("new_link_cost"), cost, 0)
+    if previous is None:
+        raise InputError(f"{option('new_link_cost')} needs {option('previous')}.")
+    return check_number(option("new_link_cost"), cost, 0, MOST_COST)
 
 
-def _is_sum(name: str) -> bool:
-    """Whether a term is a sum of money, and so is kept exactly."""
-    return name in ("amount", "max")
-
-
-def _from_pairs(pairs: Any, **options: Any) -> tuple[dict[str, _Given], list[str], list[str]]:
-    """Return the terms in a table of pairs, the banks that it names, and the reader's notices."""
-    if not (hasattr(pairs, "columns") or isinstance(pairs, str | os.PathLike)):
-        raise InputError(f"pairs must be a file or a DataFrame, not {type(pairs).__name__}.")
-    try:
-        ends, columns, notices = read_pairs(pairs, **options)
-    except InputError as error:
-        raise _in_file("The table of pairs", error) from None
-    banks = list(dict.fromkeys(name for pair in ends for name in pair))
-    position = {name: i for i, name in enumerate(banks)}
-    at = np.array([(position[i], position[j]) for i, j in ends], dtype=np.int64).reshape(-1, 2)
-    given = {}
-    for name, column in columns.items():
-        if rows := [k for k, value in enumerate(column) if value is not None]:
-            values = np.array([column[k] for k in rows], object if _is_sum(name) else float)
-            given[name] = _Given(Cells(at[rows, 0], at[rows, 1], values), banks)
-    return given, banks, [f"The table of pairs: {notice}" for notice in notices]
-
-
-def _from_matrix(name: str, matrix: Any) -> _Given:
-    """Return the cells of an array or a labelled frame that are not NaN."""
-    axes = None
-    if hasattr(matrix, "columns"):
-        if not (is_numbered(matrix.index) and is_numbered(matrix.columns)):
-            axes = check_names(matrix.index), check_names(matrix.columns)
-        matrix = matrix.astype(object).where(matrix.notna(), None).to_numpy()
-    try:
-        exact = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
-        values = exact.astype(float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a matrix of numbers, with NaN for none.") from None
-    if values.ndim != 2 or (axes is None and len(values) != len(values.T)):
-        raise InputError(f"{name} must be a square matrix, but its shape is {values.shape}.")
-    if exact.dtype == bool and name != "previous":
-        raise InputError(f"{name} must hold numbers, not True and False.")
-    blank = np.isnan(values) | (values == {"max": np.inf, "previous": 0}.get(name, np.nan))
-    rows, columns = np.nonzero(~blank)
-    values = values[rows, columns]
-    negative = (values < 0) & (name != "rate")
-    for faulty, fault in ((negative, "negative"), (np.abs(values) > MOST_COST, "too large")):
-        if faulty.any():
-            i, j = rows[faulty.argmax()], columns[faulty.argmax()]
-            where = f"{axes[0][i]} to {axes[1][j]}" if axes else f"row {i} to column {j}"
-            raise InputError(f"{name} from {where} is {fault}: {values[faulty.argmax()]:g}.")
-    if _is_sum(name):
-        distinct, which = np.unique(exact[rows, columns], return_inverse=True)
-        values = np.array([amounts.to_decimal(x, name) for x in distinct], dtype=object)[which]
-    if axes is None:
-        return _Given(Cells(rows, columns, values), None, len(blank))
-    return _Given(Cells(rows, len(axes[0]) + columns, values), [*axes[0], *axes[1]])
+def _direction_notices(previous: Cells, market: Market) -> list[str]:
+    """Say so if last period's network fits the market far better turned round."""
+    loans = previous.lenders != previous.borrowers
+    lenders, borrowers, values = (column[loans] for column in previous)
+    network = Network(market.names, lenders, borrowers, values.astype(float))
+    return [for_file(x, "previous") for x in checks.direction_notices(network, market)]
 
 
 def _check_known(names: Sequence[str], market: Market, what: str) -> None:
@@ -287,7 +204,7 @@ def _check_known(names: Sequence[str], market: Market, what: str) -> None:
         raise InputError(f"{what} names banks that the market lacks: {listing(unknown)}.{hint}")
 
 
-def _place(name: str, given: _Given, market: Market, notices: list[str]) -> Cells:
+def _place(name: str, given: Given, market: Market, notices: list[str]) -> Cells:
     """Renumber a term's cells by the market's banks."""
     lenders, borrowers, values = given.cells
     if given.names is None:

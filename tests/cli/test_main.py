@@ -6,7 +6,7 @@ from importlib.metadata import version
 import pytest
 
 from netrecon._support.sources import data_path
-from netrecon.cli import main, options
+from netrecon.cli import main, reading
 
 COMMAND = [sys.executable, "-m", "netrecon"]
 
@@ -27,7 +27,7 @@ def test_ctrl_c_outside_a_search_is_no_crash(monkeypatch, capsys):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(options, "read_market", interrupt)
+    monkeypatch.setattr(reading, "read_market", interrupt)
     assert main(["reconstruct", "x.csv"]) == 130
     assert capsys.readouterr() == ("", "netrecon: Interrupted.\n")
 

@@ -1,5 +1,8 @@
 """Each shape of file gives the table that it stands for."""
 
+import io
+import zipfile
+
 import networkx as nx
 import pandas as pd
 import pytest
@@ -293,3 +296,44 @@ def test_headers_that_would_mislead_are_refused(file, text, cause):
 def test_a_pair_s_limit_in_per_cent_is_refused(file):
     with pytest.raises(nr.InputError, match="amounts, not shares"):
         nr.Terms(pairs=file("lender,borrower,Limit (% of capital)\nA,B,15\n"))
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("Item,Line no,Alder,Birch,Cedar\nassets,9,40,25,20\nliabilities,10,22,31,32\n", {}),
+        ("Code,Item,Alder,Birch,Cedar\n110,assets,40,25,20\n120,liabilities,22,31,32\n", {}),
+        ("Item,Alder,Birch,Cedar,Year\nassets,40,25,20,2023\nliabilities,22,31,32,2023\n", {}),
+        ("Item,AsOf,Alder,Birch,Cedar\nassets,201912,40,25,20\nliabilities,201912,22,31,32", {}),
+        (
+            "Item,Code,Alder,Birch,Cedar\nx,L1,40,25,20\ny,L2,22,31,32\n",
+            {"assets": "x", "liabilities": "y"},
+        ),
+    ],
+)
+def test_columns_of_codes_and_dates_are_no_banks(file, content, options):
+    assert table(nr.read_market(file(content), **options)) == THREE
+
+
+def test_a_bank_that_is_named_like_a_code_is_asked_about(file):
+    path = file("Item,Alder,Index,Cedar\nassets,40,25.5,20\nliabilities,22,31,32\n")
+    with pytest.raises(nr.InputError, match="'Index'.*--keep"):
+        nr.read_market(path)
+    assert "Index" in nr.read_market(path, keep="Index").names
+
+
+def test_a_second_graph_is_mentioned(file):
+    text = data_path("inputs/numbered_nodes.graphml").read_text()
+    graph = text[text.index("<graph ") : text.index("</graphml>")]
+    with pytest.warns(nr.Notice, match="2 graphs. Only the first was read, which has 2 of the 4"):
+        assert nr.read_network(file(text.replace(graph, graph + graph))).links == 2
+
+
+@pytest.mark.parametrize("part", ["styles.xml", "workbook.xml", "sheet1.xml", "sharedStrings.xml"])
+def test_the_case_of_a_workbook_s_parts_does_not_matter(workbook, file, part):
+    changed = io.BytesIO()
+    saved = workbook("xlsx", Data=[["bank", "assets", "liabilities"], *THREE])
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
+        for name in source.namelist():
+            target.writestr(name.replace(part, part.title()), source.read(name))
+    assert table(nr.read_market(file(changed.getvalue()))) == THREE

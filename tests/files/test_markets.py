@@ -5,7 +5,7 @@ import pytest
 
 import netrecon as nr
 from netrecon._support.sources import data_path
-from netrecon.files import markets, sheets
+from netrecon.files import banks, rows, sheets, workbooks
 from tests.helpers import REAL, needs_real_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
@@ -128,6 +128,14 @@ def test_layouts_and_spellings_give_one_market(file, content):
         ("cp1250", ["Bank Śląski", "Spółdzielczy", "Oszczędności"]),
         ("cp1251", ["Сберегательный банк", "Северный кредит", "Торговый дом"]),
         ("cp932", ["さくら銀行", "みなと信用金庫", "東京中央銀行"]),
+        ("gbk", ["中国银行", "工商银行"]),
+        ("gbk", ["北京", "上海", "广东"]),
+        ("gbk", ["招商", "浦发", "民生"]),
+        ("big5", ["臺灣銀行", "第一銀行"]),
+        ("euc_kr", ["국민은행", "신한은행"]),
+        ("euc_kr", ["국민", "신한", "우리", "하나"]),
+        ("cp1251", ["Восток", "Уралсиб"]),
+        ("cp1253", ["Εθνική", "Πειραιώς"]),
         ("mac_roman", ["Société Générale", "Dünen Kasse", "Banque Érable"]),
     ],
 )
@@ -264,8 +272,13 @@ def test_digits_beyond_a_float_are_kept(file):
 @pytest.mark.parametrize("kind", ["xlsx", "xls"])
 class TestWorkbooks:
     def test_the_one_sheet_with_a_table_is_found(self, workbook, kind):
-        rows = [["Positions"], [], *([None, *row] for row in ROWS), [None, "Total", 3000.5, 3000.5]]
-        market = nr.read_market(workbook(kind, Cover=[["Read me"]], Data=rows))
+        lines = [
+            ["Positions"],
+            [],
+            *([None, *row] for row in ROWS),
+            [None, "Total", 3000.5, 3000.5],
+        ]
+        market = nr.read_market(workbook(kind, Cover=[["Read me"]], Data=lines))
         assert table(market) == TREES
         assert "sheet 'Data'" in told(market)
 
@@ -280,9 +293,9 @@ class TestWorkbooks:
 
     def test_dates_codes_and_float_noise(self, workbook, kind):
         day = datetime.datetime(2023, 12, 31)
-        rows = [["date", *ROWS[0]], [day, 17, 0.1 + 0.2, 0], [day, "007", 0, 0.3]]
-        rows.append([datetime.datetime(2022, 12, 31), 17, 1, 1])
-        market = nr.read_market(workbook(kind, Data=rows), where={"date": "2023-12-31"})
+        lines = [["date", *ROWS[0]], [day, 17, 0.1 + 0.2, 0], [day, "007", 0, 0.3]]
+        lines.append([datetime.datetime(2022, 12, 31), 17, 1, 1])
+        market = nr.read_market(workbook(kind, Data=lines), where={"date": "2023-12-31"})
         assert table(market) == [("17", 0.3, 0), ("007", 0, 0.3)]
         assert market.unit == Decimal("0.1")
 
@@ -308,10 +321,10 @@ def test_limits_are_enforced(file, workbook, monkeypatch):
         nr.read_market(huge)
     text, book = file(HEADER + BODY), workbook("xlsx", Data=ROWS)
     for module, limit, path in [
-        (sheets, "MAX_CELLS", text),
-        (sheets, "MAX_CELLS", book),
-        (sheets, "MAX_UNPACKED_BYTES", book),
-        (markets, "MAX_BANKS", text),
+        (rows, "MAX_CELLS", text),
+        (rows, "MAX_CELLS", book),
+        (workbooks, "MAX_UNPACKED_BYTES", book),
+        (banks, "MAX_BANKS", text),
     ]:
         with monkeypatch.context() as patch, pytest.raises(nr.InputError, match="limit is 2 "):
             patch.setattr(module, limit, 2)
@@ -319,8 +332,8 @@ def test_limits_are_enforced(file, workbook, monkeypatch):
 
 
 def test_fifty_thousand_rows(file):
-    rows = (f'Bank {i},"{i:,}.25","{50_001 - i:,}.25"\n' for i in range(1, 50_001))
-    market = nr.read_market(file(HEADER + "".join(rows)))
+    lines = (f'Bank {i},"{i:,}.25","{50_001 - i:,}.25"\n' for i in range(1, 50_001))
+    market = nr.read_market(file(HEADER + "".join(lines)))
     assert (len(market), market.total) == (50_000, 50_000 * 25_000.75)
 
 
@@ -334,7 +347,7 @@ def test_public_files_run_unedited():
     )
     assert set(table(published)[:-1]) < set(table(nr.read_market(REAL / "fry15_2023.csv")))
     assert len(published) == 26 + 1
-    for name, banks in (("eba2011_76.csv", 76), ("eba2020.csv", 121)):
+    for name, count in (("eba2011_76.csv", 76), ("eba2020.csv", 121)):
         market = nr.read_market(REAL / name, liabilities="assets")
-        assert len(market) == banks
+        assert len(market) == count
         assert (market.asset_units == market.liability_units).all()

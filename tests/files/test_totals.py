@@ -79,7 +79,7 @@ def test_a_bank_that_equals_a_sum_on_one_side_stays(file):
 @pytest.mark.parametrize(
     ("rows", "name"),
     [
-        (["Ash,11,6", "Elm,20,15", "Oak,31,21", "Yew,8,28", "Box,9,9"], "Oak"),
+        (["Ash,11,6", "Elm,20,15", "Oak,31,21", "Yew,8,27", "Box,9,9"], "Oak"),
         ([*SIX, "Total foreign banks,17,17"], "Total foreign banks"),
         ([*SIX, "of which: online,7,7"], "of which: online"),
     ],
@@ -177,3 +177,76 @@ def test_rows_that_exceed_their_total_are_asked_about(file):
     with pytest.raises(nr.InputError, match="more than 'All countries'.*--exclude"):
         nr.read_network(file(LINKS + rows))
     assert nr.read_network(file(LINKS + rows), exclude=["Euro area"]).amounts.sum() == 4294
+
+
+@pytest.mark.parametrize("name", ["Total", "Median", "World", "All Saints Banks", "Valley Banks"])
+def test_a_name_alone_leaves_no_bank_out(file, name):
+    rows = ["Ash,400,220", f"{name},130,310", "Oak,205,205", "Yew,90,{}"]
+    balanced = nr.read_market(file(HEADER + "\n".join(rows).format(90)))
+    assert balanced.names == ("Ash", name, "Oak", "Yew")
+    unbalanced = file(HEADER + "\n".join(rows).format(77))
+    if name != "Valley Banks":
+        with pytest.raises(nr.InputError, match=f"'{name}'.*--exclude.*--keep"):
+            nr.read_market(unbalanced)
+    assert name in nr.read_market(unbalanced, keep=name).names
+
+
+def test_a_sum_that_the_market_needs_to_balance_is_a_bank(file):
+    rows = "Ash,1104,623\nElm,2051,1517\nOak banks,3155,2140\nYew,802,2832\nBox,911,911\n"
+    market = nr.read_market(file(HEADER + rows))
+    assert (len(market), market.outside) == (5, None)
+    assert "balances only with it" in market.notices[0]
+    assert "Oak banks" not in nr.read_market(file(HEADER + rows.replace("802", "5"))).names
+
+
+def test_a_loose_match_beside_a_zero_is_asked_about(file):
+    rows = "Ash,5200,9100\nElm,3100,0\nOak,4480,0\nDune System,7601,0\nYew,2750,8800\n"
+    with pytest.raises(nr.InputError, match="'Dune System'. is close to the sum of 'Elm', 'Oak'"):
+        nr.read_market(file(HEADER + rows))
+
+
+def test_one_question_names_every_doubtful_row(file):
+    rng = np.random.default_rng(0)
+    rows, doubtful = [], [f"Group {k} System" for k in range(20)]
+    for name in doubtful:
+        a, b = rng.integers(10_000, 90_000, 2)
+        rows += [f"{word(rng)},{a},0", f"{word(rng)},{b},0", f"{name},{a + b + 9},0"]
+        rows.append(f"{word(rng)},{rng.integers(10**6, 10**7)},{rng.integers(10**6, 10**7)}")
+    path = file(HEADER + "\n".join(rows))
+    with pytest.raises(nr.InputError, match="These 20 may not be banks") as caught:
+        nr.read_market(path)
+    assert all(f"--keep='{name}'" in str(caught.value) for name in doubtful)
+    assert len(nr.read_market(path, keep=doubtful)) == 80 + 1
+    assert len(nr.read_market(path, exclude=doubtful)) == 60 + 1
+    assert len(nr.read_market(path, keep=doubtful[:7], exclude=doubtful[7:])) == 67 + 1
+
+
+def test_one_question_names_every_doubtful_name_in_a_network(file):
+    rows = "A,B,40\nA,C,20\nA,World,75\nB,A,15\nB,C,10\nB,World,31\n"
+    rows += "D,B,7\nD,C,9\nD,All banks,20\nE,A,3\nE,C,8\nE,All banks,14\n"
+    with pytest.raises(nr.InputError, match="These 2 .*--keep=World --keep='All banks'"):
+        nr.read_network(file(LINKS + rows))
+
+
+def test_subtotals_are_found_where_one_column_serves_both_sides():
+    market = nr.read_market(data_path("inputs/group_subtotals.csv"), liabilities="assets")
+    assert (len(market), market.total) == (6, 115)
+
+
+def test_a_bank_called_total_keeps_the_last_place_in_a_matrix(file):
+    network = nr.read_network(file(",A,B,Total\nA,,40,3\nB,25,,7\nTotal,2,9,\n"))
+    assert (network.names, network.links) == (("A", "B", "Total"), 6)
+    assert nr.read_network(file(",A,B,Total\nA,,40,40\nB,25,,25\nTotal,25,40,\n")).links == 2
+
+
+@pytest.mark.parametrize("matrix", [False, True])
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "graphml"])
+def test_a_written_bank_that_looks_just_like_a_total_reads_back(tmp_path, kind, matrix):
+    sample = nr.read_network(data_path("inputs/links_total_rows.csv"), keep="Total")
+    nr.write_network(sample, tmp_path / f"out.{kind}", matrix=matrix)
+    assert nr.read_network(tmp_path / f"out.{kind}").links == 6
+
+
+def test_an_ordinary_network_is_written_with_no_note(tmp_path):
+    nr.write_network(nr.read_network(data_path("inputs/links_total_rows.csv")), tmp_path / "x.csv")
+    assert (tmp_path / "x.csv").read_text().startswith(LINKS)

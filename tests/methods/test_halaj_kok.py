@@ -39,7 +39,7 @@ def test_a_domestic_bias_keeps_lending_at_home():
         (np.full((7, 7), 2), "A lending to B is 2"),
         (np.full((7, 7), np.nan), "between 0 and 1"),
         ("high", "table of numbers"),
-        (pd.DataFrame(np.ones((7, 7)), range(1, 8), range(1, 8)), "lacks a row or column for A"),
+        (pd.DataFrame(np.ones((7, 7)), range(1, 8), range(1, 8)), "lacks a row or column for 'A'"),
     ],
 )
 def test_bad_maps(probabilities, cause):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from netrecon._support.compiled import compiled
-from netrecon._support.labels import is_numbered
+from netrecon._support.matrices import read_frame
 from netrecon.errors import InputError
 from netrecon.market import Market
 from netrecon.methods.engine.flows import Placement, nothing_placed, placed_network, reroute
@@ -44,11 +44,8 @@ def _read_map(probabilities: Any, market: Market) -> np.ndarray:
     n, names = len(market), list(market.names)
     if probabilities is None:
         probabilities = np.broadcast_to(1.0, (n, n))
-    elif hasattr(probabilities, "columns") and not all(map(is_numbered, probabilities.axes)):
-        frame = probabilities.rename(index=str, columns=str)
-        if missing := [x for x in names if x not in frame.index or x not in frame.columns]:
-            raise InputError(f"probabilities lacks a row or column for {', '.join(missing[:5])}.")
-        probabilities = frame.loc[names, names]
+    elif hasattr(probabilities, "columns"):
+        probabilities = read_frame(probabilities).among(names, "probabilities")
     try:
         chances = np.array(probabilities, dtype=float, order="C")
     except (TypeError, ValueError):

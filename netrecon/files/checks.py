@@ -1,0 +1,195 @@
+"""Whether what was read makes sense.
+
+A fault that the headers prove is refused. One that only the amounts suggest gets a notice, and the
+data stay as they are.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from netrecon._support.messages import listing, option, quote
+from netrecon.errors import InputError
+from netrecon.files import headers
+from netrecon.files.numbers import parse
+from netrecon.files.row_totals import is_date
+from netrecon.files.rows import Row
+from netrecon.files.tables import Table
+from netrecon.market import Market
+from netrecon.network import Network
+
+#: Lending to other banks is implausible above this many times capital, for the typical bank
+TYPICAL_MULTIPLE = 10
+#: and for any one bank.
+SINGLE_MULTIPLE = 100
+#: Banks' capital ratios lie in this range, in per cent.
+RATIO_RANGE = (3, 60)
+#: Capital grows with a bank's size. It is suspect if the sizes vary this many times as much.
+RATIO_SPREAD = 10
+#: A network is taken to be the wrong way round if turning it cuts its misfit to this share,
+TURNED_MISFIT = 0.4
+#: from at least this share of the market.
+LEAST_MISFIT = 0.1
+
+
+# What the headers prove
+
+
+def check_units(table: Table, one: int, other: int) -> None:
+    """Refuse two columns of amounts that are in different scales or currencies."""
+    first, second = table.unit(one), table.unit(other)
+    for ours, theirs in ((first.scale, second.scale), (first.currency, second.currency)):
+        if ours and theirs and ours != theirs:
+            raise InputError(
+                f"The {table.title(one)} is in {ours}, but {table.title(other)} is in {theirs}. "
+                "Convert one of them."
+            )
+
+
+def check_side_units(table: Table, amounts: Mapping[str, Sequence[Decimal | None]]) -> None:
+    """Refuse sides in different units. A row of units is overruled if the two sides balance."""
+    columns = table.columns["assets"], table.columns["liabilities"]
+    check_units(replace(table, units={}), *columns)
+    try:
+        check_units(table, *columns)
+    except InputError as error:
+        if sum(filter(None, amounts["assets"])) != sum(filter(None, amounts["liabilities"])):
+            raise
+        table.sheet.notices.append(f"The two sides balance, and were read as they stand. {error}")
+
+
+def check_not_ratio(table: Table, column: int) -> None:
+    """Refuse a ratio as capital."""
+    if table.unit(column).is_ratio:
+        raise InputError(
+            f"The {table.title(column)} holds a ratio, but capital must be an amount, in the unit "
+            f"of the loans. Choose another column with {option('capital')}."
+        )
+
+
+def check_sides(table: Table, guessed: Sequence[str]) -> None:
+    """Question a header such as "Total assets", which may cover more than other banks."""
+    titles = {side: table.header.at(table.columns[side]) for side in guessed}
+    ranks = {side: headers.rank(title, side) for side, title in titles.items()}
+    weak = [side for side in guessed if ranks[side] == headers.WEAK]
+    if others := [side for side in weak if headers.names_other_parties(titles[side])]:
+        raise InputError(
+            "These columns do not look like positions with other banks: "
+            f"{listing(titles[side] for side in others)}. If they are, choose them with "
+            f"{' and '.join(map(option, others))}."
+        )
+    for side in weak:
+        doubt = f"Column {quote(titles[side])} may not hold interbank {side}."
+        if headers.SPECIFIC in ranks.values():
+            raise InputError(f"{doubt} If it does, choose it with {option(side)}.")
+        table.sheet.notices.append(f"{doubt} Confirm or change it with {option(side)}.")
+
+
+# What the amounts suggest
+
+
+def capital_notices(market: Market, title: str) -> list[str]:
+    """Say if the capital, from the column with this title, looks like something else."""
+    known = market.exact_capital or {}
+    capital = np.array([float(known.get(name) or math.nan) for name in market.names])
+    banks = np.flatnonzero((capital > 0) & (market.assets > 0))
+    if not len(banks):
+        return []
+    capital, lending = capital[banks], market.assets[banks]
+    multiples, names = lending / capital, [market.names[k] for k in banks]
+    typical = bool(np.median(multiples) > TYPICAL_MULTIPLE)
+    suspects = multiples > (TYPICAL_MULTIPLE if typical else SINGLE_MULTIPLE)
+    notices = []
+    if suspects.any():
+        worst = np.argsort(-multiples, kind="stable")[: suspects.sum()]
+        notices.append(
+            f"Lending is {_span(multiples[suspects], ',.0f')} times capital at "
+            f"{listing((names[k] for k in worst), 5)}, which is implausible. Check that {title} "
+            f"holds all of their capital, in the unit of the loans; see {option('capital')}."
+        )
+    sizes = np.maximum(lending, market.liabilities[banks])
+    unrelated = len(banks) > 3 and _spread(sizes) > RATIO_SPREAD * _spread(capital)
+    if _could_be_ratios(capital) and (typical or unrelated):
+        notices.append(
+            f"The capital in {title} looks like a ratio: it is {_span(capital, '.3g')} whatever "
+            f"a bank's size. It must be an amount; see {option('capital')}."
+        )
+    return notices
+
+
+def _span(values: np.ndarray, spec: str) -> str:
+    low, high = format(values.min(), spec), format(values.max(), spec)
+    return low if low == high else f"{low} to {high}"
+
+
+def _spread(values: np.ndarray) -> float:
+    return float(values.max() / values.min())
+
+
+def _could_be_ratios(capital: np.ndarray) -> bool:
+    """Whether nearly all values differ, and are in the range of ratios, as per cent or shares."""
+    low, high = RATIO_RANGE
+    inside = (((low <= x) & (x <= high)).mean() for x in (capital, 100 * capital))
+    return max(inside) >= 0.9 and len(set(capital.tolist())) > 1
+
+
+def constant_notices(table: Table, banks: Mapping[str, Row], is_turned: bool) -> list[str]:
+    """Name the supposed banks that have one value for every item, as a date or a code has.
+
+    Two equal sides are common, so they count only among banks in columns, or if they spell a date.
+    """
+    sides = [table.columns[role] for role in ("assets", "liabilities") if role in table.columns]
+    items = {c for role, c in table.columns.items() if role != "bank"}
+    if is_turned:
+        items |= set(range(len(table.header.cells))) - {table.columns.get("bank")}
+    if len(set(sides)) < 2:
+        return []
+    equal = {name: row for name, row in banks.items() if row.at(sides[0]) == row.at(sides[1])}
+    constant: dict[str, Decimal] = {}
+    for name, row in equal.items():
+        values = [x for column in items if (x := parse(row.at(column), table.mark)) is not None]
+        if (
+            len(set(values)) == 1
+            and values[0]
+            and (is_turned or len(values) > 2 or is_date(values[0]))
+        ):
+            constant[name] = values[0]
+    if not constant or len(constant) == len(banks):
+        return []
+    shown = listing(f"{name}: {value}" for name, value in constant.items())
+    return [
+        f"These have the same value for every item, as a date or a code would: {shown}. They count "
+        f"as banks; see {option('exclude')}."
+    ]
+
+
+def fits_better_turned(network: Network, market: Market) -> bool:
+    """Whether a network's lending is much more like the market's borrowing than its lending.
+
+    Shares are compared, so the network may be in another unit or cover only part of the loans.
+    """
+    position = {name: i for i, name in enumerate(network.names)}
+    shared = [i for i, name in enumerate(market.names) if name in position]
+    theirs = [position[market.names[i]] for i in shared]
+    sheets = np.array([market.assets[shared], market.liabilities[shared]])
+    links = np.array([network.assets[theirs], network.liabilities[theirs]])
+    if not (sheets.any(axis=1).all() and links.any(axis=1).all()):
+        return False
+    sheets, links = (x / x.sum(axis=1, keepdims=True) for x in (sheets, links))
+    # Each of the two sides can differ by at most 2.
+    as_read, turned = (np.abs(x - sheets).sum() / 4 for x in (links, links[::-1]))
+    return bool(as_read > LEAST_MISFIT and turned < TURNED_MISFIT * as_read)
+
+
+def direction_notices(network: Network, market: Market) -> list[str]:
+    """Say so if a network fits the balance sheets far better turned round."""
+    if not fits_better_turned(network, market):
+        return []
+    return [
+        "It fits the balance sheets far better when turned round, so its lenders and borrowers may "
+        f"have changed places. For a matrix, see {option('rows')}; for a list, exchange "
+        f"{option('lender')} and {option('borrower')}."
+    ]
