@@ -133,7 +133,8 @@ page.figure(
 # %% [markdown]
 # In [the figure](#both), the lenders' discount grows towards the left and the borrowers' towards
 # the bottom. Minimum density, where both $\gamma$ are 1, belongs at the top right. Check each
-# colour bar: a panel uses all its colours, however little its statistic moves.
+# colour bar: a panel uses all its colours, however little its statistic moves. And each setting
+# gets a cell of the same size, so an axis is stretched where the grid is finer.
 #
 # A heat map also hides how much the markets differ. So we look at the two ends of the diagonal,
 # and give the range in which most markets lie.
@@ -171,6 +172,9 @@ page.say(rf"""
     {flat.core_size:.1f} banks to {steep.core_size:.1f}. The paper finds a lower cost, more links
     and a larger core.
 """)
+in_the_paper = pd.Series({"cost": -1, "links": 1, "core_size": 1, "assortativity": -1})  # Signs.
+agrees = (steep - flat)[in_the_paper.index] * in_the_paper > 0
+page.glue(agreeing=agrees.sum(), compared=len(agrees))
 if means.assortativity.notna().all():
     sign = "negative at every setting" if means.assortativity.max() < 0 else "not always negative"
     page.say(f"""
