@@ -31,6 +31,7 @@ parts:
       - file: notebooks/own_market
   - caption: Using the book
     chapters:
+      - file: book/paper
       - file: book/notation
       - file: book/instructors
       - file: book/rebuilding

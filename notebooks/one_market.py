@@ -319,7 +319,8 @@ page.say(f"""
 
 # %% [markdown]
 # Each row is only one market. [The robustness chapter](robustness.py) repeats the comparison over
-# many, and shows at what skew the core appears.
+# many. It shows at what skew the core appears, how its size compares with that of real cores, and
+# how much the comparison owes to the unit in which amounts are counted.
 #
 # These pictures also show only what one search found. A better search can find
 # [cheaper networks](search.py), and networks of equal cost [can look very different](survival.py).
