@@ -43,6 +43,9 @@ def standalone(
         if is_folded(cell) or "solution" in tags(cell):  # For JupyterLab and VS Code, and Colab.
             cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
         if cell.cell_type == "code":
+            is_caption = any(record(output).get("drawing") for output in cell.outputs)
+            if is_caption and "solution" not in tags(cell):
+                slides.keep_with_previous(cell)
             _finish_outputs(cell, prose, where)
             if "solution" in tags(cell):
                 cell.metadata.jupyter["outputs_hidden"] = cell.metadata["collapsed"] = True

@@ -32,6 +32,11 @@ def skip(cell: NotebookNode) -> NotebookNode:
     return cell
 
 
+def keep_with_previous(cell: NotebookNode) -> None:
+    """Put a cell on the slide of the cell before it, unless it has a type."""
+    cell.metadata.setdefault("slideshow", {"slide_type": "-"})
+
+
 def as_slides(cells: list[NotebookNode]) -> list[NotebookNode]:
     """Return the cells with slide types, and with long texts split into several cells.
 
@@ -46,6 +51,8 @@ def as_slides(cells: list[NotebookNode]) -> list[NotebookNode]:
             cell.metadata["transient"] = {"remove_source": True}
         height = _height(cell)
         if "slideshow" in cell.metadata:
+            if cell.metadata["slideshow"].get("slide_type") != "skip":
+                used += height
             continue
         if not height or {"solution", "parameters"}.intersection(tags(cell)):
             skip(cell)

@@ -37,7 +37,8 @@ def test_stock_nbconvert_gives_slides_without_solutions_or_folded_code(first_bui
     html, _ = nbconvert.SlidesExporter().from_notebook_node(download(first_build[0]))
     deck = BeautifulSoup(html, "html.parser").select_one(".slides")
     assert len(deck.select("section section")) >= 3
-    assert len(deck.select("img")) == 1
+    (image,) = deck.select("img")
+    assert "ax.plot" in image.find_parent("section").get_text()
     assert all(words in deck.get_text() for words in ("ax.plot", "A line to", "Double the total"))
     assert not any(words in deck.get_text() for words in ("secret", "solved", "page.figure"))
 

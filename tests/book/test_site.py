@@ -7,7 +7,7 @@ Without it these tests build the quick profile, or skip if there is no browser.
 import os
 import shutil
 from pathlib import Path
-from urllib.parse import unquote, urldefrag
+from urllib.parse import quote, unquote, urldefrag
 
 import pandas as pd
 import papermill
@@ -23,6 +23,8 @@ CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
 OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 OFFLINE += ["--disable-background-networking", "--disable-component-update"]
 PHONE = {"width": 360, "height": 740}
+#: A screen of 1366 pixels, less its scroll bar.
+LAPTOP = {"width": 1366 - 15, "height": 768}
 
 pytestmark = pytest.mark.skipif(not (CHROMIUM or GIVEN), reason="Chromium is absent")
 
@@ -117,6 +119,30 @@ def test_every_page(tab, site, address):
     names.remove("index.html")  # It only forwards to the front page.
     assert {f"notebooks/{path.stem}.html" for path in ROOT.glob("notebooks/*.py")} <= set(names)
     assert inspect_pages(tab, site, address, sorted(names)) == []
+
+
+def test_open_code_fits_a_laptop_screen(browser, site, address):
+    too_wide = """() => {
+      const all = (selector) => [...document.querySelectorAll(selector)];
+      all(".toggle-hidden").forEach((element) => element.classList.remove("toggle-hidden"));
+      return all(".cell pre")
+        .filter((code) => !code.closest("details.hide") && code.scrollWidth > code.clientWidth)
+        .map((code) => code.textContent);
+    }"""
+    with browser.new_page(viewport=LAPTOP) as page:
+        for path in sorted(site.glob("notebooks/*.html")):
+            page.goto(f"{address}notebooks/{path.name}")
+            assert page.evaluate(too_wide) == [], path.name
+
+
+@pytest.mark.parametrize(
+    ("query", "chapter"),
+    [("Table 1", "six_banks"), ("Figure 1", "lenders_pay"), ("Figure 3", "one_market")],
+)
+def test_the_search_finds_the_paper_s_exhibits(tab, address, query, chapter):
+    tab.goto(f"{address}search.html?q={quote(query)}")
+    place = tab.locator(f"#search-results a[href*='{chapter}.html#']").first
+    expect(place).to_be_visible(timeout=30_000)
 
 
 def test_the_inspection_notices_each_kind_of_fault(browser, tmp_path):
