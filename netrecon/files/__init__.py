@@ -7,9 +7,10 @@ four steps.
 1. **Find the layout.** ``finding`` finds the header, ``layouts`` the shape of a balance sheet, and
    ``matrices`` and ``directions`` that of a network. Each gives a ``tables.Table``, whose rows
    ``tidying`` cuts down to the data.
-2. **Propose** what each column is (``headers``) and what each row is (``names``).
-3. **Weigh the evidence** that a row is a total. ``row_totals`` and ``link_totals`` gather it, with
-   the arithmetic in ``sums``, and the one rule in ``totals`` decides or asks.
+2. **Propose** what each column is (``headers``) and what each row is (``names``, ``entries``).
+3. **Weigh the evidence** that a row is a total. ``row_totals`` (with ``row_sums`` and
+   ``row_signs``) and ``link_totals`` gather it, with the arithmetic in ``sums``. The one rule in
+   ``totals`` decides or asks.
 4. **Check** that the result makes sense (``checks``).
 
 ``banks`` takes a balance sheet through these steps, and ``loans`` and ``graphml`` a network. The

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import checks, layouts, names, tidying
+from netrecon.files.entries import Entry
 from netrecon.files.finding import only_table
 from netrecon.files.layouts import Request
 from netrecon.files.names import Hint
 from netrecon.files.numbers import is_missing, is_number
-from netrecon.files.row_totals import Entry, find_totals
+from netrecon.files.row_totals import find_totals
 from netrecon.files.rows import Row
 from netrecon.files.sheets import Sheet
 from netrecon.files.tables import Column, Table, candidates
@@ -20,8 +21,6 @@ from netrecon.files.totals import Choices
 
 MAX_BANKS = 1_000_000
 SIDES = ("assets", "liabilities")
-#: A first row that holds one of these on both sides is a second row of the header.
-YEARS = range(1990, 2100)
 
 
 class Options(NamedTuple):
@@ -62,7 +61,7 @@ def read_banks(sheets: list[Sheet], request: Request, options: Options) -> Banks
             checks.check_side_units(table, amounts)
             remarks = _add_capital(table, banks, amounts, request.items["capital"], options.mark)
         else:
-            _check_lone_capital(table)
+            _check_lone_capital(table, amounts["capital"])
             remarks = []
     except InputError as error:
         if layouts.is_turned(table):
@@ -144,7 +143,14 @@ def _propose(table: Table, k: int, request: Request, options: Options) -> Bank:
         if not options.choices.excludes(name):
             raise
         amounts = [None for _ in request.required]
-    return Bank(row, Entry(row.number, name, hint, amounts))
+    return Bank(row, Entry(row.number, name, hint, amounts, _is_blank(table, row, request, hint)))
+
+
+def _is_blank(table: Table, row: Row, request: Request, hint: Hint) -> bool:
+    """Whether a row could be a heading. One with "NA" for an amount, or with capital, is not."""
+    if hint is Hint.BANK or any(row.at(table.columns[role]) != "" for role in request.required):
+        return False
+    return all(row.at(column) == "" for column in candidates(table.header, "capital", None))
 
 
 def _without_totals(table: Table, request: Request, options: Options) -> list[Bank]:
@@ -167,9 +173,10 @@ def _without_totals(table: Table, request: Request, options: Options) -> list[Ba
 
 
 def _check_not_years(first: Entry) -> None:
+    """Refuse a second row of the header, which would otherwise pass for a bank."""
     unnamed = first.name.casefold() in ("", "year", "period") and first.hint is not Hint.LABEL
     year = first.amounts[0]
-    if unnamed and set(first.amounts) == {year} and year in YEARS:
+    if unnamed and set(first.amounts) == {year} and year in checks.YEARS:
         raise InputError(
             f"Row {first.number} holds years, so the header seems to have two rows. Join them "
             f"into one, and choose the columns with {option('assets')} and "
@@ -218,22 +225,22 @@ def _add_capital(
         column = table.columns.get("capital") or table.find("capital", choice)
         if column is None:
             return []
-        checks.check_not_ratio(table, column)
         checks.check_units(table, table.columns["assets"], column)
         spelt = replace(table, rows=[bank.row for bank in banks])
         spelt.settle_spelling([*(table.columns[side] for side in SIDES), column], mark)
-        amounts["capital"] = [spelt.money(row, column, signed=True) for row in spelt.rows]
+        values = [spelt.money(row, column, signed=True) for row in spelt.rows]
+        checks.check_not_ratio(table, column, values)
     except InputError as error:
         if choice is not None:
             raise
         return [f"No capital was read. {error}"]
-    table.columns["capital"] = column
+    table.columns["capital"], amounts["capital"] = column, values
     return []
 
 
-def _check_lone_capital(table: Table) -> None:
+def _check_lone_capital(table: Table, values: list[Decimal | None]) -> None:
     """Check capital that is read by itself. A column of lending still shows the loans' unit."""
-    checks.check_not_ratio(table, table.columns["capital"])
+    checks.check_not_ratio(table, table.columns["capital"], values)
     for column in candidates(table.header, "assets", None):
         checks.check_units(table, column, table.columns["capital"])
 

@@ -4,7 +4,9 @@ A fault that the headers prove is refused. One that only the amounts suggest get
 data stay as they are.
 """
 
+import datetime
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -15,7 +17,6 @@ from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import headers
 from netrecon.files.numbers import parse
-from netrecon.files.row_totals import is_date
 from netrecon.files.rows import Row
 from netrecon.files.tables import Table
 from netrecon.market import Market
@@ -33,6 +34,8 @@ RATIO_SPREAD = 10
 TURNED_MISFIT = 0.4
 #: from at least this share of the market.
 LEAST_MISFIT = 0.1
+#: The years that a balance sheet may be of.
+YEARS = range(1990, 2100)
 
 
 # What the headers prove
@@ -41,12 +44,16 @@ LEAST_MISFIT = 0.1
 def check_units(table: Table, one: int, other: int) -> None:
     """Refuse two columns of amounts that are in different scales or currencies."""
     first, second = table.unit(one), table.unit(other)
-    for ours, theirs in ((first.scale, second.scale), (first.currency, second.currency)):
-        if ours and theirs and ours != theirs:
-            raise InputError(
-                f"The {table.title(one)} is in {ours}, but {table.title(other)} is in {theirs}. "
-                "Convert one of them."
-            )
+    if first.scale and second.scale and first.scale != second.scale:
+        ours, theirs = first.scale, second.scale
+    elif first.currencies and second.currencies and not {*first.currencies} & {*second.currencies}:
+        ours, theirs = " or ".join(first.currencies), " or ".join(second.currencies)
+    else:
+        return
+    raise InputError(
+        f"The {table.title(one)} is in {ours}, but {table.title(other)} is in {theirs}. "
+        "Convert one of them."
+    )
 
 
 def check_side_units(table: Table, amounts: Mapping[str, Sequence[Decimal | None]]) -> None:
@@ -61,9 +68,14 @@ def check_side_units(table: Table, amounts: Mapping[str, Sequence[Decimal | None
         table.sheet.notices.append(f"The two sides balance, and were read as they stand. {error}")
 
 
-def check_not_ratio(table: Table, column: int) -> None:
-    """Refuse a ratio as capital."""
+def check_not_ratio(table: Table, column: int, values: Sequence[Decimal | None]) -> None:
+    """Refuse a ratio as capital. "Capital for the leverage ratio" is told apart by its size."""
     if table.unit(column).is_ratio:
+        known = [value for value in values if value is not None]
+        if known and statistics.median(known) > 100:
+            doubt = "is headed like a ratio, but is too large for a percentage, and was read as"
+            table.sheet.notices.append(f"The {table.title(column)} {doubt} amounts of capital.")
+            return
         raise InputError(
             f"The {table.title(column)} holds a ratio, but capital must be an amount, in the unit "
             f"of the loans. Choose another column with {option('capital')}."
@@ -154,7 +166,7 @@ def constant_notices(table: Table, banks: Mapping[str, Row], is_turned: bool) ->
         if (
             len(set(values)) == 1
             and values[0]
-            and (is_turned or len(values) > 2 or is_date(values[0]))
+            and (is_turned or len(values) > 2 or _is_date(values[0]))
         ):
             constant[name] = values[0]
     if not constant or len(constant) == len(banks):
@@ -164,6 +176,15 @@ def constant_notices(table: Table, banks: Mapping[str, Row], is_turned: bool) ->
         f"These have the same value for every item, as a date or a code would: {shown}. They count "
         f"as banks; see {option('exclude')}."
     ]
+
+
+def _is_date(value: Decimal) -> bool:
+    """Whether an amount could be a date, such as 2019, 201912 or 20191231."""
+    spelling = {4: "%Y", 6: "%Y%m", 8: "%Y%m%d"}.get(len(str(value)), "")
+    try:
+        return datetime.datetime.strptime(str(value), spelling).year in YEARS
+    except ValueError:
+        return False
 
 
 def fits_better_turned(network: Network, market: Market) -> bool:

@@ -24,6 +24,8 @@ _CODE_PAGES = (
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
 #: The share of a text that must look like a language for it to count as that.
 USUAL_SHARE = 0.8
+#: So many Chinese characters would hardly all be Korean syllables as well.
+MANY_SYLLABLES = 12
 #: ASCII, and the mainland's code page for punctuation and the commonest Chinese characters.
 _COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1\xa3\xb0-\xd7][\xa1-\xfe])*+")
 #: A plain first consonant, a common vowel, and one of the six common last consonants or none.
@@ -168,14 +170,23 @@ def _has_capitals(data: bytes, encoding: str) -> bool:
 
 
 def _is_korean(data: bytes) -> bool:
-    """Whether nearly all is in Korean's usual syllables, as Chinese read as Korean seldom is."""
-    letters = [x for x in _decoded(data, "cp949") if x.isalpha() and not x.isascii()]
+    """Whether all is in Korean syllables, and too long or too usual to be Chinese by chance."""
+    text = _decoded(data, "cp949")
+    letters = [x for x in text if x.isalpha() and not x.isascii()]
     usual = [x for x in letters if _USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", x))]
-    return bool(letters) and len(usual) >= USUAL_SHARE * len(letters)
+    if letters and len(usual) >= USUAL_SHARE * len(letters):
+        return True
+    only_syllables = bool(letters) and all("가" <= x <= "힣" for x in letters)
+    spaced = re.search("[가-힣] [가-힣]", text) is not None  # Chinese names have no spaces.
+    plenty = spaced or len(set(letters)) >= MANY_SYLLABLES
+    return only_syllables and plenty and text == _decoded(data, "euc_kr")
 
 
 def _is_greek(data: bytes) -> bool:
     """Greek and Cyrillic use the same bytes, but nearly every Greek word has one accent."""
-    words = re.findall(r"\b\w[^\W\dA-Za-z]{3,}", _decoded(data, "cp1253"))
+    text = _decoded(data, "cp1253")
+    if re.search(r"[ΐΰ]|ς\w", text):  # Two very rare letters, and one that only ends a word.
+        return False
+    words = re.findall(r"\b\w[^\W\dA-Za-z]{3,}", text)
     accents = [unicodedata.normalize("NFD", word).count("\u0301") for word in words]
     return bool(words) and accents.count(1) >= USUAL_SHARE * len(words)

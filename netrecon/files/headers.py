@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from netrecon._support.matrices import words
-from netrecon.files.numbers import CURRENCY, currency
+from netrecon.files.numbers import CURRENCY, CURRENCY_CODES
 
 #: The ranks. A ``WEAK`` header has the right word, beside others that may change its meaning.
 NONE, WEAK, PLAIN, SPECIFIC = range(4)
@@ -40,19 +40,32 @@ _PATTERNS = {
 }
 _ROLES = {role: re.compile(rf"\b({pattern})\b") for role, pattern in _PATTERNS.items()}
 _SCALES = {
-    "thousands": r"k|th|ths|thou|thousands?|0{3}s?|1 000s?|tsd|tausend|milliers|[kt](eur|usd|chf)",
+    "thousands": r"k|th|ths|thou|thousands?|(1 ?)?000s?|tsd|tausend|milliers|[kt](eur|usd|chf)",
     "millions": r"m|mm|mn|mln|mio|mil|mill?(ions?|ionen|ones)?|m(eur|usd|chf)",
-    "billions": r"bn|bln|bil|mrd|mds?|billions?|milliard(s|en)?",
+    "billions": r"b(eur|usd|chf)|bn|bln|bil|mrd|mds?|billions?|milliard(s|en)?",
     "trillions": r"tn|trn|trillions?",
     "lakh": r"lakhs?",
     "crore": r"crores?",
 }
 #: Words that give a unit, and so do not change what a column holds.
 _FILLER = re.compile(
-    rf"\b(in|of|the|{'|'.join(_SCALES.values())}|eur|euros?|usd|gbp|chf|jpy|amounts?|\d+s?)\b"
+    rf"\b(in|of|the|{'|'.join(_SCALES.values())}"
+    rf"|{CURRENCY_CODES.lower()}|euros?|rs|amounts?|\d+s?)\b"
 )
 #: A lone B means billions only beside a currency. Elsewhere it may just label the column.
-_BILLIONS = re.compile(rf"({CURRENCY.pattern}) ?[Bb]\b|\b[Bb] ?({CURRENCY.pattern})")
+_BILLIONS = re.compile(
+    rf"(?<=[$€£¥]) ?b(?![a-z])|(?<={CURRENCY_CODES})[ _]?b(?![a-z])"
+    rf"|\bb ?(?=[$€£¥]|{CURRENCY_CODES})",
+    re.IGNORECASE,
+)
+#: The currencies that a sign may stand for.
+_SIGNS = {
+    "$": {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN", "BRL"},
+    "€": {"EUR"},
+    "£": {"GBP"},
+    "¥": {"JPY", "CNY"},
+    "₹": {"INR"},
+}
 _RATIO = re.compile(r"\b(ratio|quote|pct|percent(age)?|per cent|bps|basis points)\b")
 _BALANCE_SHEET_SIDE = re.compile(r"asset|liab|aktiva|passi|a[ck]?ti[fv]|pasivo|attivita")
 _CODE = re.compile(r"\b(ids?|code|key|lei|bic|rssd|ticker|number|no|node|label|country)\b")
@@ -68,7 +81,7 @@ _JOINED = re.compile(rf"\b{_PART}{_PART}{_PART}?\b")
 def _words(header: object) -> str:
     """Return a header's words, with a scale such as that of "€B" or "EURm" as a word of its own."""
     text = re.sub(rf"({CURRENCY.pattern})(?=(k|m|mn|bn|000)\b)", r"\1 ", str(header)[:300])
-    return words(_BILLIONS.sub(" bn ", text))
+    return words(_BILLIONS.sub(" bn ", text.replace("T€", " thousand €")))
 
 
 def rank(header: object, role: str) -> int:
@@ -127,7 +140,7 @@ class Unit(NamedTuple):
     """What a header says that its column is measured in."""
 
     scale: str | None
-    currency: str | None
+    currencies: list[str]  #: those that it could mean; none if it does not say
     is_ratio: bool
 
 
@@ -135,11 +148,11 @@ def unit(header: object) -> Unit:
     """Return what a header says about its unit.
 
     >>> unit("Capital (€B)")
-    Unit(scale='billions', currency='€', is_ratio=False)
+    Unit(scale='billions', currencies=['EUR'], is_ratio=False)
     """
     text = _words(header)
     scales = [name for name, pattern in _SCALES.items() if re.search(rf"\b({pattern})\b", text)]
     is_ratio = "%" in str(header) or _RATIO.search(text) is not None
-    marks = re.findall(r"[$€£¥₹]|(?<![A-Za-z])[A-Z]{3}(?![A-Z])", str(header))
-    found = next(filter(None, map(currency, marks)), None)
-    return Unit(scales[0] if len(scales) == 1 else None, found, is_ratio)
+    currencies = set(re.findall(rf"\b[KMBT]?({CURRENCY_CODES})\b", text.upper()))
+    currencies = currencies or {x for sign in _SIGNS if sign in str(header) for x in _SIGNS[sign]}
+    return Unit(scales[0] if len(scales) == 1 else None, sorted(currencies), is_ratio)

@@ -43,7 +43,12 @@ def find_layout(sheet: Sheet, request: Request) -> Table:
         return table
     if not may_be_wide:
         raise NoTable(f"Found no columns that fit {option('item')} and {option('amount')}.")
-    return _find_turned(sheet, choices) or find_table(sheet, choices, request.required)
+    try:
+        return _find_turned(sheet, choices) or find_table(sheet, choices, request.required)
+    except NoTable as error:
+        raise NoTable(
+            f"{error} If the banks are in columns, choose rows in the same way."
+        ) from None
 
 
 def is_turned(table: Table) -> bool:
@@ -89,15 +94,15 @@ def _turnings(sheet: Sheet) -> Iterator[tuple[Sheet, dict[int, str]]]:
     codes = [row for row in rows[:start] if _holds_amounts(row)]
     remarks = [row for row in rows[start:] if _holds_only_text(row)]
     banks = [row for row in rows[start:] if row.filled and row not in remarks]
-    notices = [*sheet.notices, TURNED]
-    if named := [row.cells[0] for row in remarks if row.cells[0] != ""]:
-        notices.append(f"Columns with no amounts were left out: {listing(named)}.")
     unit_rows = [row for row in rows[:start] + remarks if _UNIT.fullmatch(words(row.cells[0]))]
     cells = enumerate(zip(*(row.cells for row in unit_rows), strict=True))
     units = {column: " ".join(map(str, texts)) for column, texts in cells}
-    for header in reversed(sorted(rows[:start], key=_distinct_texts)):
+    for header in [*reversed(sorted(rows[:start], key=_distinct_texts)), *remarks]:
         body = [row for row in codes if row is not header] + banks
-        yield replace(sheet, rows=[header, *body], notices=list(notices), index={}), units
+        notices = [*sheet.notices, TURNED]
+        if named := [row.cells[0] for row in remarks if row is not header and row.cells[0] != ""]:
+            notices.append(f"Columns with no amounts were left out: {listing(named)}.")
+        yield replace(sheet, rows=[header, *body], notices=notices, index={}), units
 
 
 def _holds_amounts(row: Row) -> bool:

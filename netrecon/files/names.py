@@ -56,7 +56,10 @@ _LABEL_WORD = (
     r"|dates?|datum|stichtag|periods?|years?|quarter|month|time|ref|reference|reporting|as ?of"
     r"|units?|mult|multiplier|scale|decimals|template|table|sheet|series|account|position|notes?"
 )
-_LABEL = re.compile(rf"(({_LABEL_WORD}) ?){{1,4}}")
+#: Nothing but such words, or any words that end in one of the plainest. KEY alone is a bank.
+_LABEL = re.compile(
+    rf"(?!key$)(({_LABEL_WORD}) ?){{1,4}}(end)?|.* (code|id|date|year|period|quarter)"
+)
 
 
 def hint(name: str) -> Hint:

@@ -19,6 +19,7 @@ from netrecon.files.finding import NoTable, find_table, only_table
 from netrecon.files.link_totals import NO_TOTALS, Link, Links, find_totals
 from netrecon.files.loans import Loan
 from netrecon.files.matrices import NO_LABELS, find_matrix
+from netrecon.files.names import is_total
 from netrecon.files.numbers import check_mark
 from netrecon.files.sheets import Sheet, load, read_sheets
 from netrecon.files.tables import Column, Table
@@ -147,8 +148,16 @@ def _totals(
     return find_totals(Links.of(names, links), choices.keeping(names if all_banks else ()), notices)
 
 
-def _says_no_totals(table: Table) -> bool:
-    return any(NO_TOTALS in str(cell) for cell in table.header.cells)
+def _table_totals(table: Table, names: list[str], found: list[Loan], options: Options) -> set[str]:
+    all_banks = any(NO_TOTALS in str(cell) for cell in table.header.cells)
+    try:
+        return _totals(names, _links(found), options.choices, all_banks, table.sheet.notices)
+    except InputError:
+        # A missing amount makes a total miss its sum, and is the first thing to mend.
+        gaps = [x for x in found if x.amount is None and not any(map(is_total, x[:2]))]
+        gaps = [x for x in gaps if not any(map(options.choices.excludes, x[:2]))]
+        loans.complete(table, gaps, options.drop_missing)
+        raise
 
 
 def _links(found: Iterable[Loan]) -> list[Link]:
@@ -165,12 +174,10 @@ def _read_graphml(data: bytes, amount: Column, choices: Choices) -> _Content:
 
 def _read_list(table: Table, listed: list[str], options: Options) -> _Content:
     """Read a list of links. ``listed`` are the banks that the file names elsewhere."""
-    notices, choices = table.sheet.notices, options.choices
+    notices, choices = table.sheet.notices, options.choices.keeping(listed)
     found = loans.in_list(table, options.where, options.mark, choices)
     names = list(dict.fromkeys(name for loan in found for name in (loan.lender, loan.borrower)))
-    totals = _totals(
-        listed + names, _links(found), choices.keeping(listed), _says_no_totals(table), notices
-    )
+    totals = _table_totals(table, listed + names, found, options._replace(choices=choices))
     found = [loan for loan in found if totals.isdisjoint((loan.lender, loan.borrower))]
     names = [name for name in dict.fromkeys(listed + names) if name not in totals]
     spellings = Counter(name.casefold() for name in names)
@@ -192,7 +199,7 @@ def _read_matrix(table: Table, rows: str | None, options: Options) -> _Content:
     if side == "borrowers":
         found = [Loan(x.borrower, x.lender, x.amount, x.row, x.column) for x in found]
     everyone = [name for _, name in (*axes.down, *axes.across)]
-    totals = _totals(everyone, _links(found), options.choices, _says_no_totals(table), notices)
+    totals = _table_totals(table, everyone, found, options)
     axes.check(totals)
     found = [loan for loan in found if totals.isdisjoint((loan.lender, loan.borrower))]
     links = _links(loans.complete(table, found, options.drop_missing))

@@ -24,8 +24,10 @@ MISSING = frozenset(
 _NIL = frozenset({"-", "--", "nil"})
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _PUNCTUATION = str.maketrans("−‐‑‒–—―’‘`", "-------'''")
-_CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|HKD|SGD"
-CURRENCY = re.compile(rf"(?:US|[ACR])?\$|[€£¥₹₩₽₺]|{_CODES}|kr\.?|zł|Kč|Fr\.")
+CURRENCY_CODES = (
+    "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|HKD|SGD"
+)
+CURRENCY = re.compile(rf"(?:US|[ACR])?\$|[€£¥₹₩₽₺]|{CURRENCY_CODES}|kr\.?|zł|Kč|Fr\.")
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹"}
 _PLAIN = {".": re.compile(r"\d+(\.\d+)?"), ",": re.compile(r"\d+")}
 
@@ -140,14 +142,9 @@ def find_mark(cells: Iterable[tuple[int, Cell]], separator: str | None) -> str:
     )
 
 
-def currency(text: str) -> str | None:
-    """Return the currency that a text is marked with, by its sign if it has one."""
-    mark = CURRENCY.search(text)
-    return None if mark is None else _SIGNS.get(mark[0], mark[0])
-
-
 def check_currency(cells: Iterable[Cell]) -> None:
     """Refuse amounts that are marked with different currencies."""
-    found = {mark for cell in cells if isinstance(cell, str) and (mark := currency(cell))}
+    marks = (CURRENCY.search(cell) for cell in cells if isinstance(cell, str))
+    found = {_SIGNS.get(mark[0], mark[0]) for mark in marks if mark}
     if len(found) > 1:
         raise InputError(f"The amounts mix currencies ({listing(sorted(found))}). Convert them.")

@@ -131,11 +131,12 @@ def compare(named: Amounts, banks: Amounts) -> Match | None:
 
 
 def covers(row: Amounts, banks: Amounts, excess: float) -> bool:
-    """Whether a row holds all that several banks do, or falls short only by ``excess``."""
-    whole = np.nansum(banks.value, axis=0)
+    """Whether a row holds about all that several banks do or more, or their sum on one side."""
     if len(banks.value) < 2 or (row.value == 0).any():
         return False
-    return not (row.value * excess < whole).any()
+    whole, rounding = np.nansum(banks.value, axis=0), (banks.step.sum(axis=0) + row.step) / 2
+    agrees = np.abs(row.value - whole) <= np.minimum(rounding, NAMED_SLACK * whole) + NOISE * whole
+    return bool(agrees.any() or not (row.value * excess < whole).any())
 
 
 def is_statistic(row: Amounts, banks: Amounts) -> bool:

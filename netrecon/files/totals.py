@@ -42,7 +42,8 @@ class Match(NamedTuple):
     checks: int  #: the separate amounts that agree: a bank's two sides, or a name's partners
     loose: bool = False  #: it misses by more than rounding explains
     one_sided: bool = False  #: there is nothing but zero beside the one amount that agrees
-    twin: bool = False  #: what it equals is a single row
+    twin: bool = False  #: nothing is added up: on each side it equals a single amount
+    rival: bool = False  #: a row that it equals or adds up is named like a group too
     coded: bool = False  #: its name differs only in digits from those that it sums
 
 
@@ -55,8 +56,8 @@ class Evidence(NamedTuple):
     must_be_bank: bool = False
     #: The amounts bear out its name with no sum: "Average" is the average, say.
     borne_out: bool = False
-    among_totals: bool = False  #: the table has other totals
-    stray: bool = False  #: and none of them counts this row
+    among_totals: bool = False  #: the table has other totals, which leave room for this one
+    stray: bool = False  #: the reader found other totals, and none of them counts this row
 
 
 class Verdict(Enum):
@@ -117,7 +118,7 @@ def _is_thin(evidence: Evidence, match: Match) -> bool:
     if match.loose and match.checks < 2:
         return True
     if match.twin:
-        return evidence.hint is Hint.BANK or not evidence.among_totals
+        return evidence.hint is Hint.BANK or match.rival or not evidence.among_totals
     return match.checks < 2 and not evidence.among_totals
 
 
@@ -193,8 +194,7 @@ def settle(decide: Callable[[Choices], Decision], choices: Choices) -> Decision:
     if not doubts:
         return decision
     for _ in range(LOOK_AHEAD):
-        names = [doubt.name for doubt in doubts.values()]
-        further = decide(choices.excluding(names)).doubts + decide(choices.keeping(names)).doubts
+        further = decide(choices.excluding(doubt.name for doubt in doubts.values())).doubts
         if not further:
             break
         doubts = {doubt.place: doubt for doubt in further} | doubts

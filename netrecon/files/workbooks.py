@@ -1,5 +1,6 @@
 """The cells of xlsx and xls workbooks."""
 
+import contextlib
 import io
 import re
 import warnings
@@ -50,7 +51,10 @@ def _open_xlsx(data: bytes) -> list[tuple[str, bool, Iterator[list[Any]]]]:
     from openpyxl import load_workbook
 
     def value(cell: Any) -> Any:
-        return _padded(cell.value, cell.number_format) if type(cell.value) is int else cell.value
+        if type(cell.value) is int:
+            with contextlib.suppress(IndexError):  # A simple export may have no styles at all.
+                return _padded(cell.value, cell.number_format)
+        return cell.value
 
     def lines(sheet: Any) -> Iterator[list[Any]]:
         sheet.reset_dimensions()  # Some programs record the wrong size.

@@ -25,9 +25,22 @@ def told(market):
 @pytest.mark.parametrize(
     ("scale", "spellings"),
     [
-        ("thousands", ["th USD", "(€k)", "$'000", "in thousands", "TEUR", "kEUR", "Tsd. EUR"]),
+        (
+            "thousands",
+            [
+                "th USD",
+                "(€k)",
+                "$'000",
+                "in thousands",
+                "TEUR",
+                "kEUR",
+                "T€",
+                "in 1000",
+                "Tsd. EUR",
+            ],
+        ),
         ("millions", ["m USD", "(€M)", "$MM", "EURm", "Mio. EUR", "MEUR", "USD mil", "mn"]),
-        ("billions", ["(€B)", "USD B", "$bn", "Mrd. EUR", "billions", "EURbn"]),
+        ("billions", ["(€B)", "USD B", "$bn", "Mrd. EUR", "billions", "EURbn", "busd", "eur_b"]),
         (None, ["(B)", "2023", "EUR", "3m tenor", "4th quarter", "2000"]),
     ],
 )
@@ -39,7 +52,7 @@ def test_the_spellings_of_a_scale(scale, spellings):
     ("text", "options", "units"),
     [
         (sheet("bank,assets th USD,liabilities th USD,Equity m USD"), {}, "thousands.*millions"),
-        (sheet("bank,assets (EUR m),liabilities (EUR m),Equity (USD m)"), {}, r"€.*\$"),
+        (sheet("bank,assets (EUR m),liabilities (EUR m),Equity (USD m)"), {}, "EUR.*USD"),
         (sheet("bank,assets,liabilities,Equity\n,EUR m,EUR m,EUR bn"), {}, "millions.*billions"),
         (
             "Item,Unit,A,B\nassets,EUR m,1,2\nliabilities,EUR m,2,1\nEquity,EUR bn,1,1\n",
@@ -67,8 +80,22 @@ def test_a_row_of_units_that_parts_the_sides_is_refused(file):
 
 @pytest.mark.parametrize("header", ["CET1 ratio", "Tier 1 (%)", "cet1_pct", "Kernkapital-Quote"])
 def test_a_ratio_is_refused_as_capital(file, header):
+    path = file(sheet(f"bank,assets,liabilities,{header}", (13.1, 14.6, 12.2, 15.8)))
     with pytest.raises(nr.InputError, match="holds a ratio.*--capital"):
-        nr.read_market(file(sheet(f"bank,assets,liabilities,{header}")), capital=header)
+        nr.read_market(path, capital=header)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "bank,assets (C$ m),liabilities (CAD m),capital (CAD m)",
+        "bank,assets ($),liabilities ($),capital (USD)",
+        "bank,assets,liabilities,Tier 1 for the leverage ratio",
+        "bank,Assets (A),Liabilities (B),Capital (C)",
+    ],
+)
+def test_headers_that_prove_no_fault_are_read(file, header):
+    assert nr.read_market(file(sheet(header)), capital=4).capital.sum() == 2850
 
 
 @pytest.mark.parametrize(

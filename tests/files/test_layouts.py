@@ -304,6 +304,8 @@ def test_a_pair_s_limit_in_per_cent_is_refused(file):
         ("Item,Line no,Alder,Birch,Cedar\nassets,9,40,25,20\nliabilities,10,22,31,32\n", {}),
         ("Code,Item,Alder,Birch,Cedar\n110,assets,40,25,20\n120,liabilities,22,31,32\n", {}),
         ("Item,Alder,Birch,Cedar,Year\nassets,40,25,20,2023\nliabilities,22,31,32,2023\n", {}),
+        ("Alder,Birch,Cedar,Item\n40,25,20,assets\n22,31,32,liabilities\n", {}),
+        ("Item,Fiscal Year,Alder,Birch,Cedar\nassets,19,40,25,20\nliabilities,19,22,31,32", {}),
         ("Item,AsOf,Alder,Birch,Cedar\nassets,201912,40,25,20\nliabilities,201912,22,31,32", {}),
         (
             "Item,Code,Alder,Birch,Cedar\nx,L1,40,25,20\ny,L2,22,31,32\n",
@@ -336,4 +338,13 @@ def test_the_case_of_a_workbook_s_parts_does_not_matter(workbook, file, part):
     with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
         for name in source.namelist():
             target.writestr(name.replace(part, part.title()), source.read(name))
+    assert table(nr.read_market(file(changed.getvalue()))) == THREE
+
+
+def test_a_workbook_with_no_styles(workbook, file):
+    changed = io.BytesIO()
+    saved = workbook("xlsx", Data=[["bank", "assets", "liabilities"], *THREE])
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
+        for name in set(source.namelist()) - {"xl/styles.xml"}:
+            target.writestr(name, source.read(name))
     assert table(nr.read_market(file(changed.getvalue()))) == THREE

@@ -250,3 +250,41 @@ def test_a_written_bank_that_looks_just_like_a_total_reads_back(tmp_path, kind, 
 def test_an_ordinary_network_is_written_with_no_note(tmp_path):
     nr.write_network(nr.read_network(data_path("inputs/links_total_rows.csv")), tmp_path / "x.csv")
     assert (tmp_path / "x.csv").read_text().startswith(LINKS)
+
+
+@pytest.mark.parametrize("cells", ["NA,NA,", ",,77"])
+def test_a_bank_with_missing_amounts_is_no_heading(file, cells):
+    text = f"bank,assets,liabilities,capital\nAsh,1,2,5\nValley Banks,{cells}\nOak,2,1,5\n"
+    with pytest.raises(nr.InputError, match="'Valley Banks'.*missing"):
+        nr.read_market(file(text))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        FIVE + "Weighted average,15000,14000\n",
+        FIVE + "Weighted average,15000,15000\n" + TOTAL,
+        FIVE + "Total,65922,60000\n",
+        FIVE + "Total,NA,NA\n",
+    ],
+)
+def test_other_evidence_bears_out_a_name(file, rows):
+    assert nr.read_market(file(HEADER + rows)).total == 65922
+
+
+def test_a_missing_amount_is_named_before_the_total_that_it_spoils(file):
+    text = data_path("inputs/links_total_rows.csv").read_text().replace("40", "NA")
+    with pytest.raises(nr.InputError, match="Row 2.*missing"):
+        nr.read_network(file(text))
+
+
+def test_a_bank_that_passes_one_loan_on_is_no_total(file):
+    assert len(nr.read_market(file(HEADER + "Ash,7125,0\nElm,7125,7125\nOak,0,7125\n"))) == 3
+
+
+def test_a_group_of_one_bank(file):
+    rows = "{},6529,8379\nState banks,6529,8379\nElm,15360,10984\nOak,4455,6981\n"
+    rows += "Private banks,19815,17965\nAll banks,26344,26344\n"
+    assert nr.read_market(file(HEADER + rows.format("Ash"))).names == ("Ash", "Elm", "Oak")
+    with pytest.raises(nr.InputError, match="--keep='Valley Banks' --keep='State banks'"):
+        nr.read_market(file(HEADER + rows.format("Valley Banks")))
