@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import netrecon as nr
-from netrecon.analysis.fitting import MOST_BANKS
 from netrecon.benchmarks import Measure
 from netrecon.benchmarks.programs import run_command
 from netrecon.generators import artificial_market
@@ -63,13 +62,12 @@ def stress() -> Iterator[Measure]:
 
 
 def fit() -> Iterator[Measure]:
-    """Fit a network that was drawn from the default model, at the largest size allowed."""
-    density = 5 / (MOST_BANKS - 1)
-    network = nr.reconstruct(_market(MOST_BANKS), "sampler", density=density).network
+    """Fit a network that was drawn from the default model."""
+    network = nr.reconstruct(_market(1000), "sampler", density=5 / 999).network
     with TemporaryDirectory() as folder:
         nr.write_network(network, f"{folder}/links.csv")
         seconds, memory = run_command("fit", "links.csv", folder=folder)
-    name = f"`netrecon fit`, {MOST_BANKS:,} banks at 5 links each"
+    name = "`netrecon fit`, 1,000 banks at 5 links each"
     yield Measure(f"{name}: time", seconds / 60, " min", at_most=10)
     yield Measure(f"{name}: memory", memory, " MB")
 

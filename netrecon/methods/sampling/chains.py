@@ -55,7 +55,7 @@ class Chains:
     Parameters
     ----------
     spacing
-        The moves, for each link, between two draws of a chain.
+        The moves, for each link, between two draws of a chain. Tuning is paced by it too.
     blind
         Pick every cycle's banks evenly, and never follow links. This is the benchmark's baseline.
     """
@@ -67,7 +67,7 @@ class Chains:
         space: Space,
         rng: np.random.Generator,
         workers: int | None = None,
-        spacing: float = 1.0,
+        spacing: float = 40,
         blind: bool = False,
     ) -> None:
         workers = usable_cores() if workers is None else check_count("workers", workers, 1)
@@ -108,23 +108,21 @@ class Chains:
         steps = BURN_IN if links is None else BURN_IN + TUNING
         with progress_bar(steps, "Settling", "step", progress) as bar:
             if links is not None:
-                self._tune(links, bar.update)
+                self.tune(links, bar.update)
                 return
             for _ in range(steps):
                 self.advance(self.moves_per_step())
                 bar.update()
 
-    def _tune(self, links: float, report: Callable[[], object]) -> None:
-        """Add to every link's price what brings the chains to this mean number of links.
+    def tune(self, links: float, report: Callable[[], object] = lambda: None) -> float:
+        """Add to every link's price what brings the chains to this many links, and return it.
 
         A fixed price is not enough. The links follow it with a lag, so they overshoot and swing.
         And since links make further links cheaper, a network can tip over into a nearly complete
         one. So the price also rises with each chain's own number of links, like a spring.
         """
         free = self.distribution
-        gradient = self._log_odds(links + 0.5) - self._log_odds(links - 0.5)
-        target = float(links - self.space.known.shape[1])
-        self.distribution = free._replace(target=target, stiffness=STIFFNESS * gradient)
+        self.hold_near(links)
         prices = self.distribution.prices[0]
         original, surcharges = prices.copy(), [0.0]
         for _ in range(BURN_IN + TUNING):
@@ -135,9 +133,19 @@ class Chains:
                 surcharges.append(surcharges[-1] + GAIN * excess)
                 prices[:] = original + surcharges[-1]
             report()
-        prices[:] = original + np.mean(surcharges[-AVERAGED * ADJUSTMENTS :])
+        surcharge = float(np.mean(surcharges[-AVERAGED * ADJUSTMENTS :]))
+        prices[:] = original + surcharge
         if free.flat:  # Gandy and Veraart's model cannot tip over, and is left as they define it.
             self.distribution = free
+        return surcharge
+
+    def hold_near(self, links: float) -> None:
+        """Let the price of a link rise as a chain goes above this many, and fall below it."""
+        gradient = self._log_odds(links + 0.5) - self._log_odds(links - 0.5)
+        target = float(links - self.space.known.shape[1])
+        self.distribution = self.distribution._replace(
+            target=target, stiffness=STIFFNESS * gradient
+        )
 
     def _log_odds(self, links: float) -> float:
         """Place a number of links on a scale without ends, between the fewest and the most."""

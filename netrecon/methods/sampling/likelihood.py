@@ -34,10 +34,11 @@ ROUGH_STEPS = 13
 #: standard errors are smaller, so the same change of the coefficients is a longer distance.
 LONGEST = 4.0
 TYPICAL_LINKS = 400
+#: Beyond this many links, their number drifts too slowly for Newton's method to follow. The chains
+#: are then held near the observed number, which at the maximum is their mean in any case.
+MANY_LINKS = 1_000
 #: The pairs that are sampled to find which terms are implied by others.
 TRIAL_PAIRS = 200
-#: Rounds in which the starting point is brought to the observed number of links.
-MATCHING_ROUNDS = 20
 #: A cost whose standard error is above this is not identified.
 LARGEST_ERROR = 10.0
 #: Chains with an R-hat above this have settled in different places.
@@ -100,6 +101,8 @@ class Likelihood:
         """Let the chains draw from the distribution with these coefficients, and return it."""
         named = dict(zip(self.names, values, strict=True))
         self.chains.distribution = self.features.distribution(named | self.held, gamma)
+        if self.network.links > MANY_LINKS:
+            self.chains.hold_near(self.network.links)
         return self.chains.distribution
 
     def simulate(self, values: np.ndarray, gamma: float, size: int) -> np.ndarray:
@@ -142,11 +145,9 @@ class Likelihood:
             free[self.names.index(name)] = False
             wanted -= value * design[:, self.features.names.index(name)]
         values[free] = np.linalg.lstsq(design[:, free[2:]], wanted, rcond=1e-9)[0]
-        link, gamma = self.names.index("link"), self.gammas[0]
-        for _ in range(MATCHING_ROUNDS):
-            self.use(values, gamma)
-            self.chains.advance(SPACING * self.links)
-            values[link] += 2 * math.log(len(i) / self.chains.mean_links())
+        gamma = self.gammas[0]
+        self.use(values, gamma)
+        values[self.names.index("link")] -= self.chains.tune(len(i))
         return self.maximise(values, free, gamma, FAR)
 
     def with_costs(self, start: Estimate, gamma: float, size: int, steps: int = STEPS) -> Estimate:
