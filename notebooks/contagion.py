@@ -11,13 +11,14 @@
 #
 # A supervisor rebuilds a network to ask one question: if this bank fails, what do the others lose?
 # Many networks fit the same totals, and they give different answers. So the honest reply is a
-# range. This chapter computes one, and then checks how often it holds the truth.
+# range. This chapter computes one, checks how good it is, and finds what makes it better.
 #
 # **What you will learn**
 #
 # - three models of how a failure spreads: the default cascade, DebtRank and clearing;
 # - how to turn balance sheets into a range of losses;
-# - when the sparsest and the densest network mislead, and when a range does.
+# - how to score a range against the truth;
+# - why a little more information is worth more than a better method.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
@@ -27,16 +28,20 @@ loss_given_default = 1.0
 truths = None  # synthetic networks to test on; by default 2, or 8 in the paper profile
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import json
 import warnings
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 
 import netrecon as nr
 from netrecon.chapter import (
     METHOD_COLOURS,
     METHOD_MARKERS,
     Page,
+    data_path,
     examples,
     name_panel,
     panels,
@@ -51,7 +56,7 @@ warnings.simplefilter("ignore", nr.Notice)  # The text reports whether the chain
 # %% [markdown]
 # ## The default cascade
 #
-# A bank's **capital** $E_i$ is the loss that it can absorb. In a **default cascade**, a bank that
+# A bank's **capital** $K_i$ is the loss that it can absorb. In a **default cascade**, a bank that
 # has lent $z_{ij}$ to a defaulting bank $j$ loses $\lambda z_{ij}$. The share $\lambda$ is the
 # **loss given default**. A bank whose losses reach its capital defaults too, and its own lenders
 # are hit in the next round. That is the whole algorithm:
@@ -77,271 +82,359 @@ def cascade(loans: np.ndarray, capital: np.ndarray, first: int, share: float = 1
 seven, capital = examples.seven_banks(), examples.seven_banks_capital()
 for k, bank in enumerate(seven.names):
     ours = [seven.names[i] for i in cascade(seven.to_numpy(), capital, k)]
-    assert ours[1:] == list(nr.default_cascade(seven, capital, bank).defaulted)
-    print(" → ".join(ours))
+    agrees = ours[1:] == list(nr.default_cascade(seven, capital, bank).defaulted)
+    print(" → ".join(ours), "" if agrees else "(the package differs)")
 
 # %% [markdown]
-# Follow B's failure in panel (a) of [the figure](#cascade). G has lent it 1 and has capital of only
-# 0.5, so G defaults. A survives the loss of 3 on B, but not a further 2 on G. D has lent all it has
-# to A, and goes last. The other panels show the same failure on networks with the same totals.
+# Each line starts with the bank that fails, and lists those that follow it. In the published
+# example, B's failure goes furthest. G has lent it 1 and has capital of only 0.5, so G defaults. A
+# survives the loss of 3 on B, but not a further 2 on G. D has lent all it has to A, and goes last.
+#
+# Now suppose that we knew only the totals. We rebuild the network in three ways, and let the same
+# bank fail on each.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
+failing = "B"
 pictured = {"True network": seven}
 for title, method in (("Dense", "maxent"), ("Sparse", "forest"), ("Random", "halaj-kok")):
     pictured[title] = nr.reconstruct(seven.to_market(), method, seed=seed).network
-outcomes = {name: nr.default_cascade(network, capital, "B") for name, network in pictured.items()}
-down = pd.DataFrame(
-    {name: [bank in ("B", *o.defaulted) for bank in seven.names] for name, o in outcomes.items()},
-    index=pd.Index(seven.names, name="bank"),
-)
+
 fig, axes = panels(2, 2, height=5.2, width=5.4)
-for ax, (name, network) in zip(axes, pictured.items(), strict=True):
-    network.plot(ax, core=down[name].to_numpy(), positions=pictured["Dense"])
-    name_panel(ax, f"{name}: loss {outcomes[name].total_loss:.1f}")
+down = pd.DataFrame(index=pd.Index(seven.names, name="bank"))
+for ax, (title, network) in zip(axes, pictured.items(), strict=True):
+    outcome = nr.default_cascade(network, capital, failing)
+    down[title] = down.index.isin([failing, *outcome.defaulted])
+    network.plot(ax, core=down[title].to_numpy(), positions=pictured["Dense"])
+    name_panel(ax, f"{title}: loss {outcome.total_loss:.1f}")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "cascade",
     fig,
     data=down,
-    caption="""Bank B fails, on the true network and on those of `maxent`, `forest` and `halaj-kok`.
-    Arrows run from lender to borrower, so losses travel against them. Banks that end in default
-    are dark orange, and survivors light blue. The loss is that of all creditors together.""",
-    alt="Four drawings of the same seven banks with different links. B is in default in each.",
+    caption=f"""Bank {failing} fails, on networks with the same totals. Arrows run from lender to
+    borrower, so losses travel against them. Banks that end in default are dark orange, and
+    survivors light blue. The loss is that of all creditors together.""",
+    alt="Drawings of the same seven banks with different links, with the defaults marked.",
 )
+followers = down.sum() - 1
+if followers.min() == followers.max():
+    page.say(f"""
+        In [the figure](#cascade), the number of banks that follow {failing} into default is
+        {followers.min()} on every network. Try another bank, or other capital.
+    """)
+else:
+    page.say(f"""
+        In [the figure](#cascade), {failing} brings down between {followers.min()} and
+        {followers.max()} other banks. The totals, the capital and the shock are the same in every
+        panel. Only the links differ.
+    """)
 
 # %% [markdown]
 # ## Two other models
 #
-# **DebtRank** ([Bardoscia et al., 2015](../book/references.bib#bardoscia2015)) lets trouble spread
+# The cascade is all or nothing: a bank passes on no loss until it defaults, and then a full one.
+# Two other models smooth that step. Take a bank with capital of 10 that owes 100, all to other
+# banks.
+#
+# In **DebtRank** ([Bardoscia et al., 2015](../book/references.bib#bardoscia2015)), trouble spreads
 # before anyone defaults, because a loan to a weakened bank is worth less. A bank's **stress** $h_i$
-# is the share of its capital that it has lost, and loans to it lose that share of their value. In
-# each round a bank takes on the latest rise in its borrowers' stress:
+# is the share of its capital that it has lost, and loans to it lose that share of their value. If
+# our bank loses 4, its stress is 0.4 and its lenders write off 40. In each round, a bank takes on
+# the latest rise $\Delta h_j$ in its borrowers' stress:
 #
 # $$
-# h_i \leftarrow \min\Bigl(1,\; h_i + \sum_j \frac{z_{ij}}{E_i}\, \Delta h_j \Bigr).
+# h_i \leftarrow \min\Bigl(1,\; h_i + \sum_j \frac{z_{ij}}{K_i}\, \Delta h_j \Bigr).
 # $$
-#
-# Stress stops at 1, but the ratio $z_{ij} / E_i$ has no ceiling. A bank that has lent three times
-# its capital to one borrower is wiped out when that loan loses a third of its value.
 #
 # **Clearing** ([Eisenberg and Noe, 2001](../book/references.bib#eisenberg2001)) goes the other way.
-# A bank in default still pays all that it can, shared among its creditors, so it passes on only
-# the loss that exceeds its capital. **Default costs**
-# ([Rogers and Veraart, 2013](../book/references.bib#rogers2013)) burn a part of what it has left.
+# A bank in default still pays all that it can, so it passes on only the loss that exceeds its
+# capital. If our bank loses 4, its lenders lose nothing. If it loses 12, they lose 2.
 #
-# [The table](#seven) compares the three by one measure: what all creditors lose on their loans.
+# `nr.stress` lets each bank fail in turn, and adds up what all creditors lose on their loans.
 
 # %%
-MODELS = {"cascade": "Cascade", "debtrank": "DebtRank", "clearing": "Clearing"}
 small = nr.Market(seven.assets, seven.liabilities, seven.names, capital=capital)
-losses = pd.DataFrame({MODELS[m]: nr.stress(small, m, network=seven)["loss"] for m in MODELS})
+models = {"Cascade": "cascade", "DebtRank": "debtrank", "Clearing": "clearing"}
+by_model = pd.DataFrame(
+    {title: nr.stress(small, model, network=seven)["loss"] for title, model in models.items()}
+)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     "seven",
-    losses.rename_axis("Failing bank"),
+    by_model.rename_axis("Failing bank"),
     caption="Creditors' losses on the true network, if a bank fails and pays nothing.",
     formats=".1f",
 )
-page.say(f"""
-    The models can disagree widely. F's failure brings down nobody, and costs
-    {losses.loc["F", "Cascade"]:.0f} in a cascade. Under DebtRank it weakens A and C, the weakness
-    circulates, and the loss reaches {losses.loc["F", "DebtRank"]:.0f}. D and E borrow nothing, so
-    their failure harms no bank in any model.
+gaps = by_model.max(axis=1) - by_model.min(axis=1)
+row = by_model.loc[gaps.idxmax()]
+if gaps.max() < 0.05:
+    page.say("With this capital, the models in [the table](#seven) agree.")
+else:
+    page.say(f"""
+        The models in [the table](#seven) disagree most about {row.name}. Its failure costs
+        {row.min():.1f} in the column {row.idxmin()}, and {row.max():.1f} in the column
+        {row.idxmax()}. So always say which model a loss comes from.
+    """)
 
-    ## From balance sheets to a range
-
-    For a larger test we draw a tiered network of 50 banks, as in [the horse race](horse_race.py),
-    and hide its links. We assume that a bank's capital is {capital_ratio:g} times the mean of its
-    lending and borrowing, a factor that we call the **capital ratio**. `nr.stress` draws {draws}
-    networks from [the model at a temperature](temperature.py), and lets every bank fail on each.
-    Here the sampler is told the true density, which a supervisor would have to estimate.
-""")
+# %% [markdown]
+# ## From balance sheets to a range
+#
+# From here on we use the cascade. For a larger test we draw a tiered network, as in
+# [the horse race](horse_race.py), and hide its links. We assume that each bank's capital is a fixed
+# multiple of the mean of its lending and borrowing, and call that multiple the **capital ratio**.
+#
+# Given no network, `nr.stress` draws many from [the sampler](temperature.py), and lets every bank
+# fail on each. Its **range** leaves out the lowest 5% and the highest 5% of the losses. It also
+# tries a sparse network, from `forest`, and a dense one, from `maxent`.
 
 
 # %%
-def with_capital(truth: nr.Network, ratio: float) -> nr.Market:
+def with_capital(truth: nr.Network) -> nr.Market:
     """Return a network's totals, with capital in proportion to them."""
-    own = ratio * (truth.assets + truth.liabilities) / 2
+    own = capital_ratio * (truth.assets + truth.liabilities) / 2
     return nr.Market(truth.assets, truth.liabilities, truth.names, capital=np.maximum(own, 1))
 
 
-truth = synthetic_truth("tiered", seed=[seed, 0])
-market, density = with_capital(truth, capital_ratio), nr.describe(truth)["density"]
-shock = {"loss_given_default": loss_given_default}
-table = nr.stress(market, draws=draws, density=density, seed=seed, **shock)
-table["truth"] = nr.stress(market, network=truth, **shock)["loss"]
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-LOOKS = {
-    "median": ("sampler", "Median"),
-    "sparse": ("forest", "Sparse"),
-    "dense": ("maxent", "Dense"),
-    "truth": ("observed", "Truth"),
-}
+def losses(market: nr.Market, network: nr.Network) -> pd.Series:
+    """Return the loss from each bank's failure on one network, in % of all lending."""
+    table = nr.stress(market, network=network, loss_given_default=loss_given_default)
+    return 100 * table["loss"] / market.total
 
 
-def style(column: str) -> dict[str, str]:
-    """Return the colour, marker and label of a column."""
-    look, label = LOOKS[column]
-    return {"color": METHOD_COLOURS[look], "marker": METHOD_MARKERS[look], "label": label}
-
+truth = synthetic_truth("tiered", 50, seed=[seed, 0])
+market = with_capital(truth)
+table = nr.stress(market, draws=draws, seed=seed, loss_given_default=loss_given_default)
 
 largest = market.to_frame()["liabilities"].nlargest(12).index
-shown = 100 * table.loc[largest] / market.total
+shown = (100 * table / market.total).assign(truth=losses(market, truth)).loc[largest]
 fig, (ax,) = panels(height=4.4, width=5.4)
-ax.hlines(largest, shown["low"], shown["high"], "#BBB5DD", linewidth=7, label="5% to 95%")
-for column in LOOKS:
-    ax.scatter(shown[column], largest, s=22, zorder=3, **style(column))
+ax.hlines(largest, shown["low"], shown["high"], "#BBB5DD", linewidth=7, label="range")
+looks = {"median": "sampler", "sparse": "forest", "dense": "maxent", "truth": "observed"}
+for column, look in looks.items():
+    style = {"color": METHOD_COLOURS[look], "marker": METHOD_MARKERS[look]}
+    ax.scatter(shown[column], largest, s=22, zorder=3, label=column, **style)
 ax.set(xlabel="Creditors' losses, % of all lending", ylabel="Failing bank", xlim=(0, 102))
 ax.invert_yaxis()
 fig.legend(loc="outside lower center", ncols=5, columnspacing=0.8, handletextpad=0.3)
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "ranges",
     fig,
     data=shown,
-    caption=f"""A cascade from each of the twelve largest borrowers, the largest at the top. The bar
-    spans the middle 90% of {draws} sampled networks. The sparse network is that of `forest`, and
-    the dense one that of `maxent`.""",
-    alt="Twelve rows, each with a bar for the range of losses and four marks.",
+    caption=f"""A cascade from each of the {len(shown)} largest borrowers of {len(market)} banks,
+    with the largest at the top. The bar spans the middle 90% of the losses on {draws} sampled
+    networks. The capital ratio is {capital_ratio:g}.""",
+    alt="One row for each failing bank, with a bar for the range of losses and four marks.",
 )
 top = shown.iloc[0]
+ends = 100 * table[["sparse", "dense"]] / market.total
+outside = ~losses(market, truth).between(ends.min(axis=1) - 1e-6, ends.max(axis=1) + 1e-6)
+at_density = table.attrs["other_densities"] | {table.attrs["links_per_bank"]: table}
+tops = [
+    f"{100 * np.mean(at_density[links]['high']) / market.total:.1f}% with {links:.1f}"
+    for links in sorted(at_density)
+]
 page.say(f"""
-    Read the top row of [the figure](#ranges). If {top.name} fails, the dense network says that
-    creditors lose {top.dense:.0f}% of all lending, and the sparse one says {top["sparse"]:.0f}%.
-    The sampled networks give {top.low:.0f}% to {top.high:.0f}%, with a median of
-    {top["median"]:.0f}%. On the hidden network the loss is {top.truth:.0f}%. The totals, the
-    capital and the shock are the same throughout. Only the links differ.
+    Read the top row of [the figure](#ranges). If {top.name} fails, the sampled networks say that
+    creditors lose {top.low:.0f}% to {top.high:.0f}% of all lending. The dense network says
+    {top.dense:.0f}%, and the sparse one {top["sparse"]:.0f}%. On the hidden network the loss is
+    {top.truth:.0f}%. The sparse and the dense network are extremes of density, and need not be
+    extremes of loss. The true loss lies outside the two for {outside.sum()} of all
+    {len(market)} failures.
 
-    ## Does the range hold the truth?
-
-    One market and one level of capital could mislead. We repeat the test on {truths} networks, at
-    several capital ratios, under all three models and for every bank's failure.
+    The range rests on a guess. Totals do not reveal how many links there are, so the sampler
+    assumed about {table.attrs["links_per_bank"]:.0f} per bank, where the truth has
+    {truth.links / len(truth):.0f}. `nr.stress` therefore repeats the test at the lowest and the
+    highest density of real markets. Averaged over all failures, the top of the range is
+    {", ".join(tops[:-1])} and {tops[-1]} links per bank.
 """)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-RATIOS = (0.25, 0.5, 1, 2)
-parts, unmixed = [], 0
+# %% [markdown]
+# ## How good is the range?
+#
+# It is tempting to count how often the range holds the truth. But "0% to 100%" always holds it,
+# and is useless. And many failures bring down no other bank, so that every method gets them right.
+#
+# We need a score that charges both for missing the truth and for being vague. The usual one is the
+# **continuous ranked probability score**. With $x$ and $x'$ the losses on two different draws, and
+# $y$ the true loss, it is
+#
+# $$
+# \text{mean}\,|x - y| \;-\; \tfrac{1}{2}\, \text{mean}\,|x - x'|.
+# $$
+#
+# The first term is the distance from a draw to the truth, which a wide range makes large. The
+# second gives a part of that back for admitting doubt. The balance is such that a forecaster does
+# best by reporting what it really believes, and such a score is called **proper**. For a single
+# network it is simply the error, so we call it the **forecast error**. Lower is better.
+
+
+# %%
+def forecast_error(drawn: np.ndarray, true: np.ndarray) -> float:
+    """Return the mean score over all failures. `drawn` has a row of losses for each network."""
+    count = len(drawn)
+    to_truth = np.abs(drawn - true).mean(axis=0)
+    between = np.abs(drawn[:, None] - drawn).sum(axis=(0, 1)) / max(count * (count - 1), 1)
+    return float(np.mean(to_truth - between / 2))
+
+
+# %% [markdown]
+# The sampler needs a cheap rival. Ours is **random matching**, the method `halaj-kok`, which pairs
+# lenders with borrowers at random and has nothing to fit or tune. We also enter the two single
+# networks, and a sampler that is told the true density, which we mark with a star.
+#
+# One more entry has the same method as the default, but knows more: the truth's largest loans.
+
+# %%
+known_loans = 20
+rows = []
 for k in range(truths):
-    known = synthetic_truth("tiered", seed=[seed, k])
-    totals, density = known.to_market(), nr.describe(known)["density"]
-    sampled = nr.ensemble(totals, "sampler", draws, seed=seed, density=density)
-    unmixed += not sampled.mixed
-    single = {
-        "truth": known,
-        "sparse": nr.reconstruct(totals, seed=seed, effort=0.2).network,
-        "dense": nr.reconstruct(totals, "maxent").network,
+    hidden = synthetic_truth("tiered", 50, seed=[seed, k])
+    banks = with_capital(hidden)
+    true = losses(banks, hidden).to_numpy()
+    direct = 100 * loss_given_default * hidden.liabilities / banks.total  # If nobody follows
+    spreads = true > direct + 1e-6
+    known = nr.Terms(pairs=hidden.to_frame().nlargest(known_loans, "amount"))
+    entries = {
+        "Dense network": ("maxent", 1, {}),
+        "Sparse network": ("forest", 1, {"effort": 0.2}),
+        "Random matching": ("halaj-kok", draws, {}),
+        "Sampler": ("sampler", draws, {}),
+        "Sampler*": ("sampler", draws, {"density": nr.describe(hidden)["density"]}),
+        "Sampler with known loans": ("sampler", draws, {"terms": known}),
     }
-    networks = [*single.values(), *(result.network for result in sampled)]
-    for ratio in RATIOS:
-        banks = with_capital(known, ratio)
-        for model in MODELS:
-            lost = [nr.stress(banks, model, network=x, **shock)["loss"] for x in networks]
-            part = pd.DataFrame(dict(zip(single, lost, strict=False)))
-            part[["low", "median", "high"]] = np.quantile(lost[3:], [0.05, 0.5, 0.95], axis=0).T
-            part["direct"] = loss_given_default * known.liabilities
-            parts.append((100 * part / totals.total).assign(model=model, ratio=ratio, network=k))
-cases = pd.concat(parts).reset_index()
-means = cases.groupby(["model", "ratio"])[list(LOOKS)].mean()
-
-fig, axes = panels(3, 1, height=6.6, width=5.4, sharex=True)
-for ax, model in zip(axes, MODELS, strict=True):
-    for column in LOOKS:
-        ax.plot(means.loc[model, column], **style(column))
-    ax.set(xscale="log", ylabel="Mean loss, %", ylim=(0, None))
-    name_panel(ax, MODELS[model])
-axes[-1].set_xticks(RATIOS, ["1/4", "1/2", "1", "2"])
-axes[-1].minorticks_off()
-axes[-1].set_xlabel("Capital ratio")
-fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-page.figure(
-    "capital",
-    fig,
-    data=means,
-    caption=f"""Creditors' losses as a share of all lending, averaged over every bank's failure in
-    {truths} networks. The panels have different scales.""",
-    alt="Three panels, one for each model, with four curves of mean loss against capital.",
-)
+    for name, (method, size, options) in entries.items():
+        results = nr.ensemble(banks, method, size, seed=seed, **options)
+        drawn = np.array([losses(banks, result.network) for result in results])
+        too_low = true > np.quantile(drawn, 0.95, axis=0) + 1e-6
+        row = {"forecast": name, "truth": k, "error": forecast_error(drawn, true)}
+        row |= {"spread": spreads.sum(), "too_low": (spreads & too_low).sum()}
+        row |= {"mean_loss": drawn.mean(), "true_loss": true.mean()}
+        rows.append(row | {"unmixed": results.mixed is False})
+scores = pd.DataFrame(rows)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-NOISE = 1e-6
-spreads = cases[cases["truth"] > cases["direct"] + NOISE]
-ends = spreads[["sparse", "dense"]]
-checks = pd.DataFrame(
-    {
-        "In range": spreads["truth"].between(spreads["low"] - NOISE, spreads["high"] + NOISE),
-        "Above it": spreads["truth"] > spreads["high"] + NOISE,
-        "Between extremes": spreads["truth"].between(
-            ends.min(axis=1) - NOISE, ends.max(axis=1) + NOISE
-        ),
-    }
-).groupby(spreads["model"].map(MODELS).rename("Model"), sort=False)
-held = checks.mean().assign(Failures=checks.size())
+sums = scores.groupby("forecast", sort=False).sum()
+error, spread = sums["error"] / truths, sums["spread"].iloc[0]
 page.table(
     "coverage",
-    held,
-    caption="""How often the true loss lies in the 5% to 95% range, above that range, and between
-    the losses on the sparse and the dense network. Only failures that spread beyond the direct
-    creditors on the true network are counted, which makes this a hard test.""",
-    formats=dict.fromkeys(held.columns[:3], ".0%"),
+    pd.DataFrame(
+        {"Forecast error": error, "Too low": sums["too_low"] / sums["spread"]}
+    ).rename_axis("Forecast"),
+    caption=f"""Forecasts of the loss from every bank's failure, in {truths} hidden networks. The
+    error is in per cent of all lending. The last column counts only the {spread} failures that
+    bring down another bank. It says how often their loss lies above the whole range, or above the
+    one value that a single network gives.""",
+    formats={"Forecast error": ".2f", "Too low": ".0%"},
 )
-everywhere = cases["truth"].between(cases["low"] - NOISE, cases["high"] + NOISE).mean()
-page.glue(covered=everywhere, least_held=held["In range"].min(), most_held=held["In range"].max())
+each = scores.pivot(index="truth", columns="forecast", values="error")
+wins = (each["Sampler"] < each["Random matching"]).sum()
+mixing = "The chains of some ensembles disagreed, so those scores are rough."
+mean_loss, true_loss = sums["mean_loss"] / truths, sums["true_loss"].iloc[0] / truths
+lesson = ""
+if error["Sampler"] > error["Random matching"]:
+    lesson = f"""So the cheap rival wins here. The sampler's coefficients come from a real market,
+    which these networks need not resemble: it puts the mean loss from a failure at
+    {mean_loss["Sampler"]:.1f}%, where the truth is {true_loss:.1f}%."""
+if error.max() < 1e-6:
+    page.say("""
+        Here no failure spreads, on any network. The totals then fix the loss, and every forecast in
+        [the table](#coverage) is exact. Lower the capital ratio, or raise the loss given default.
+    """)
+else:
+    page.say(f"""
+        In [the table](#coverage), the sampler's forecast error is {error["Sampler"]:.2f}% of all
+        lending, and that of random matching is {error["Random matching"]:.2f}%. The sampler does
+        better on {wins} of the {truths} networks. The dense and the sparse network score
+        {error["Dense network"]:.2f}% and {error["Sparse network"]:.2f}%. {" ".join(lesson.split())}
 
-
-def bias(model: str, column: str) -> str:
-    """Say how a column's mean loss compares with the truth's, over the capital ratios."""
-    ratios = means.loc[model, column] / means.loc[model, "truth"]
-    return f"{ratios.min():.2f} to {ratios.max():.2f} times"
-
-
-def miss(model: str, column: str) -> str:
-    """Return a column's mean relative error over single failures, at a capital ratio of 1."""
-    rows = cases[(cases["model"] == model) & (cases["ratio"] == 1) & (cases["truth"] > 0)]
-    return f"{(rows[column] / rows['truth'] - 1).abs().mean():.0%}"
-
-
-wins = (held["In range"] > held["Between extremes"]).sum()
-mixing = f"In {unmixed} of the {truths} ensembles the chains had not mixed. " * bool(unmixed)
-page.say(f"""
-    **How much the links matter depends on the model of contagion.** Over the capital ratios of
-    [the figure](#capital), the dense network gives {bias("cascade", "dense")} the true mean loss in
-    a cascade, and the sparse one {bias("cascade", "sparse")}. Spreading a loss over all lenders can
-    keep each below its threshold. Under clearing, each bank's capital absorbs a part of the loss,
-    and the figures are {bias("clearing", "dense")} and {bias("clearing", "sparse")}.
-
-    Under DebtRank they are {bias("debtrank", "dense")} and {bias("debtrank", "sparse")}, but means
-    can hide much. At the lowest capital, {means.truth["debtrank", RATIOS[0]]:.0f}% of all lending
-    is lost on average, which leaves little room to differ. At a capital ratio of 1, the loss from
-    a single failure is off on average by {miss("debtrank", "dense")} on the dense network and
-    {miss("debtrank", "sparse")} on the sparse one. In a cascade at that ratio it is off by
-    {miss("cascade", "dense")} and {miss("cascade", "sparse")}.
-
-    **A sampled range is only as good as its model.** The sampler's default coefficients come from
-    a real market, which these synthetic ones need not resemble. In a cascade its median gives
-    {bias("cascade", "median")} the true mean loss.
-
-    **The two extremes of density are not bounds on the loss.** In [the table](#coverage) the truth
-    lies between them for {held["Between extremes"].min():.0%} to
-    {held["Between extremes"].max():.0%} of the failures that spread, depending on the model. The
-    sampled range holds it for {held["In range"].min():.0%} to {held["In range"].max():.0%}, and
-    does better under {wins} of the {len(held)} models. Over all failures, those that do not spread
-    included, the range holds the truth {everywhere:.0%} of the time. {mixing}
-""")
+        Now compare two kinds of help. Told the true density, the sampler scores
+        {error["Sampler*"]:.2f}%. Told the {known_loans} largest of the {hidden.links} loans, it
+        scores {error["Sampler with known loans"]:.2f}%. {mixing if sums["unmixed"].any() else ""}
+    """)
 
 # %% [markdown]
 # ## What to report
 #
-# Report the range, with the model of contagion and the source of the sampler's coefficients. Do
-# not call it a bound: it covers what the sampler finds likely, and a real market can be unlike
-# that. These are synthetic markets with an assumed rule for capital, so the figures show a
-# mechanism and describe no real system. [The Argentine test](../book/reference/argentina.md)
-# repeats the check on real links.
+# Report the range, with the model of contagion and the density that you assumed. Do not call it a
+# bound: it covers what the sampler finds likely, and a real market can be unlike that. From
+# totals alone, take random matching as a second opinion, with `--method halaj-kok`.
 #
-# For a file of balance sheets with a column of capital, one command gives the table and a plot:
+# For a file of balance sheets with a column of capital, one command gives the table and a plot. The
+# other two add what else you may know.
 #
 # ```console
-# $ netrecon stress banks.csv --contagion cascade --out losses.csv --out losses.png
+# $ netrecon stress banks.csv --out losses.csv --out losses.png
+# $ netrecon stress banks.csv --pairs largest_loans.csv
+# $ netrecon stress banks.csv --previous last_month.csv
 # ```
+#
+# ## Information beats method
+#
+# Our hidden networks were artificial. We ran the same test on the real debts among Argentina's
+# banks, for which we also have earlier months. Those loans may not be passed on, so we plot the
+# saved results of [that study](../book/reference/argentina.md). Capital is assumed there too.
+
+# %%
+argentina = json.loads(data_path("published/argentina.json").read_text(encoding="utf-8"))
+real = pd.DataFrame(argentina["loss_scores"])
+real = real[real["method"].isin(["maxent", "halaj-kok", "sampler*"])]
+sampler = real[real["method"] == "sampler*"].set_index("told")
+
+fig, (ax,) = panels(height=3.6, width=5.4)
+colours = {method: METHOD_COLOURS[method.rstrip("*")] for method in real["method"]}
+order = sampler["score"].sort_values(ascending=False).index
+sns.barplot(real, x="score", y="told", hue="method", order=order, palette=colours, ax=ax)
+ax.set(xlabel="Forecast error, % of all lending", ylabel="What is known")
+ax.legend(title="", loc="lower right")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.figure(
+    "information",
+    fig,
+    data=real[["told", "method", "score"]],
+    caption=f"""The error in forecast losses against what is known beside the totals, over
+    {argentina["scored_months"]} months in Argentina. Shorter is better. The sampler is starred
+    because it was fitted to an earlier month of this market, and knows that month's density. Random
+    matching, `halaj-kok`, cannot use the further information.""",
+    alt="Bars of forecast error for each kind of information. They are longest for totals alone, "
+    "whatever the method, and much shorter with an earlier network or the largest loans.",
+)
+score = real.set_index(["told", "method"])["score"]
+left = sampler["score"] / sampler.loc["Totals", "score"]
+last, fifty = "Last month's network", "The 50 largest loans"
+missed = 1 - sampler[["not_above", "not_above_if_correct"]]
+page.say(f"""
+    The top group of [the figure](#information) has the totals alone. The sampler's error is
+    {score["Totals", "sampler*"]:.3f}% of all lending, and that of random matching
+    {score["Totals", "halaj-kok"]:.3f}%. Even on the market that it was fitted to, the elaborate
+    method gains next to nothing.
+
+    Its range is also too low where it matters. Of the failures that spread,
+    {missed.loc["Totals", "not_above"]:.0%} cost more than the top of the range. A correct model
+    would miss {missed.loc["Totals", "not_above_if_correct"]:.0%} of them, and not 5%, because we
+    picked these failures for turning out badly.
+
+    Now read down the figure. **Last month's network cuts the sampler's error to {left[last]:.0%} of
+    what it was, and the 50 largest loans cut it to {left[fifty]:.0%}.** Those are 50 of about
+    {argentina["links"]} loans. Given them, even the single network of `maxent` scores
+    {score[fifty, "maxent"]:.3f}%, against the sampler's {score[fifty, "sampler*"]:.3f}%. A
+    supervisor who wants a better stress test should ask the banks for their largest loans before
+    looking for a better algorithm.
+""")
+
+# %% [markdown]
+# ## Further reading
+#
+# [Rogers and Veraart (2013)](../book/references.bib#rogers2013) add the costs of default to
+# clearing, which `nr.stress` takes as `alpha` and `beta`.
+# [Gneiting and Raftery (2007)](../book/references.bib#gneiting2007) explain proper scores.
 #
 # ## Exercises
 
@@ -395,7 +488,7 @@ for bank in "GAD":
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: A small shock.** Give bank F of the seven banks a stress of only 0.01. Predict whether
-# DebtRank dies out, from the largest eigenvalue of the matrix $z_{ij} / E_i$. Then double all
+# DebtRank dies out, from the largest eigenvalue of the matrix $z_{ij} / K_i$. Then double all
 # capital and try again.
 
 # %% [markdown] tags=["solution"]

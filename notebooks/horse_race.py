@@ -25,12 +25,13 @@ truths = None  # synthetic networks of each kind; by default 1, or 5 in the pape
 import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pandas as pd
+import seaborn as sns
 
 import netrecon as nr
 from netrecon.chapter import (
     METHOD_COLOURS,
-    METHOD_MARKERS,
     Page,
     escape,
     examples,
@@ -69,8 +70,9 @@ warnings.simplefilter("ignore", nr.Notice)  # The text reports them.
 #   ([Gandy and Veraart, 2017](../book/references.bib#gandy2017)).
 #
 # `cimini`, `musmeci` and `gandy-veraart` must be told how many links to draw. **We give them the
-# true density**, which a real user would not know, and mark them with a star. `sampler` is not
-# told. It needs coefficients instead, and these never come from the network that it is scored on.
+# true density**, which a real user would not know, and mark them with a star. `sampler` needs
+# coefficients instead. These never come from the network that it is scored on, but it too gets a
+# star if they come from one that is just as dense.
 # A method that samples is scored by its mean over several draws. A search runs once, at a reduced
 # effort.
 #
@@ -87,19 +89,22 @@ warnings.simplefilter("ignore", nr.Notice)  # The text reports them.
 # %%
 race = {"seed": seed, "draws": 10, "effort": 0.2}
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% the helpers that set out tables of scores tags=["hide-input"] jupyter={"source_hidden": true}
 SCORES = {
-    x: x.title().replace("_", "–") for x in ("jaccard", "cosine", "jensen_shannon", "hamming")
+    "jaccard": "Jaccard",
+    "cosine": "Cosine",
+    "jensen_shannon": "Jensen–Shannon",
+    "hamming": "Hamming",
+    "accuracy": "Accuracy",
 }
-SCORES["accuracy"] = "Accuracy"
 LOWER_IS_BETTER = ("hamming", "jensen_shannon")
-STAR = "A starred method was given the true density."
+STAR = "A starred method knew the true density."
 SPARSE = ["forest", "pnwcr", "nwcr", "exact", "anand"]
 
 
 def starred(table: pd.DataFrame) -> list[str]:
     """Return the methods' names, with a star for those given the true density."""
-    return [method + "*" * bool(given) for method, given in table["given_density"].items()]
+    return [f"{method}*" if given else method for method, given in table["given_density"].items()]
 
 
 def show_scores(name: str, table: pd.DataFrame, caption: str) -> None:
@@ -130,7 +135,8 @@ def winners(table: pd.DataFrame, key: str) -> str:
 # of your own.
 #
 # Here and in the next section `sampler` has its default coefficients, which come from
-# [Argentina's banks](../book/reference/argentina.md). So never score it here on that market.
+# [Argentina's banks](../book/reference/argentina.md), and it guesses the density. So never score it
+# here on that market.
 
 # %%
 truth = examples.bis_network() if observed is None else nr.read_network(observed)
@@ -154,10 +160,10 @@ page.say(f"""
 
 # %% [markdown]
 # A cheapest network has fewer than two links per bank, so it cannot match a nearly complete
-# truth, such as one between whole countries. Nor can coefficients fitted to a sparse market.
+# truth, such as one between whole countries. Nor can a sampler that expects a sparse market.
 # [The figure](#matrices) shows what each assumption does with the same totals.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 market = truth.to_market()
 pictured = {"Observed": truth, "maxent": nr.reconstruct(market, "maxent").network}
 pictured["forest"] = nr.reconstruct(market, "forest", seed=seed, effort=race["effort"]).network
@@ -166,13 +172,16 @@ fig, axes = panels(2, 2, height=5.4, width=5.4)
 for ax, (title, network) in zip(axes, pictured.items(), strict=True):
     network.plot(ax, matrix=True, labels=False)
     name_panel(ax, title)
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "matrices",
     fig,
     data=pd.concat([net.to_frame().assign(network=name) for name, net in pictured.items()]),
-    caption="The observed network and three reconstructions. A filled cell is a link. Within each "
+    caption="The observed network and its reconstructions. A filled cell is a link. Within each "
     "panel, a darker cell is a larger amount. The cell where a bank meets itself is always empty.",
-    alt="Four tables of lenders against borrowers. Maximum entropy fills its table smoothly, "
+    alt="Tables of lenders against borrowers. Maximum entropy fills its table smoothly, "
     "and the forest search leaves nearly all of its table empty.",
 )
 
@@ -199,87 +208,104 @@ page.say(f"""
 #
 # National interbank markets are far sparser than a network of countries. To imitate them without
 # using any of the methods, we draw the links first, give them log-normal amounts, and let the
-# totals follow. Each truth has 50 banks and 200 links, and there are three kinds:
+# totals follow. There are three kinds of truth:
 #
-# - **tiered**: most links, and the larger ones, involve one of five core banks;
+# - **tiered**: most links, and the larger ones, involve a core of a tenth of the banks;
 # - **preferential**: links arrive one by one, and favour banks that already have many;
 # - **uniform**: every pair is equally likely to be linked.
 #
 # For each kind, `sampler` is fitted to one further network, which is never scored. That is the
-# position of a supervisor who has seen one similar market. `exact` sits out: these are too large.
+# position of a supervisor who has seen one similar market. That network has as many links as the
+# truths, so here the sampler is starred. `exact` sits out: these markets are too large.
 
 # %%
-KINDS = ("tiered", "preferential", "uniform")
+size = {"banks": 50, "links_per_bank": 4}
+kinds = ("tiered", "preferential", "uniform")
 runners = [method for method in on_seven.index if method != "exact"]
 tables, models = {}, {}
-for kind in KINDS:
-    unscored = synthetic_truth(kind, seed=[seed, truths])
+for kind in kinds:
+    unscored = synthetic_truth(kind, **size, seed=[seed, truths])
     models[kind] = nr.fit(unscored, gammas=[], seed=seed, effort=0.25)
     model = models[kind] if models[kind].converged else None
     for k in range(truths):
-        scored = synthetic_truth(kind, seed=[seed, k])
+        scored = synthetic_truth(kind, **size, seed=[seed, k])
         tables[kind, k] = nr.compare(scored, runners, model=model, **race)
+        tables[kind, k].loc["sampler", "given_density"] = model is not None
 on_sparse = pd.concat(tables, names=["kind", "truth"]).drop(columns="note")
-means = {kind: on_sparse.loc[kind].groupby("method", sort=False).mean() for kind in KINDS}
 
-example = synthetic_truth("tiered", seed=[seed, 0])
+example = synthetic_truth("tiered", **size, seed=[seed, 0])
 no_links = nr.score(example, nr.Network(example.names, [], [], []))
 
+# %% [markdown]
+# We plot the scores for links first. A dotted line marks the accuracy of a network with no links.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def plot_scores(name: str, keys: list[str], caption: str) -> None:
-    fig, axes = panels(3, 2, height=8.4, width=5.4, sharex="col", sharey=True)
-    for ax, (kind, key) in zip(axes, [(k, s) for k in KINDS for s in keys], strict=True):
-        for row, method in enumerate(runners):
-            values = on_sparse.loc[kind].xs(method, level="method")[key]
-            colour, marker = METHOD_COLOURS[method], METHOD_MARKERS[method]
-            ax.plot([values.min(), values.max()], [row, row], color=colour)
-            ax.plot(values.mean(), row, color=colour, marker=marker, markersize=5.5)
+
+# %%
+def plot_scores(keys: list[str]) -> plt.Figure:
+    """Draw each method's mean and range, with a row of panels for each score."""
+    fig, axes = panels(len(keys), len(kinds), height=6.2, width=6.6, sharex="row", sharey=True)
+    panel_contents = [(key, kind) for key in keys for kind in kinds]
+    look = {"hue": "method", "palette": METHOD_COLOURS, "markersize": 3, "linewidth": 1.5}
+    for ax, (key, kind) in zip(axes, panel_contents, strict=True):
+        rows = on_sparse.loc[kind].reset_index()
+        sns.pointplot(rows, x=key, y="method", errorbar=("pi", 100), ax=ax, **look)
+        ax.set(xlabel=SCORES[key], ylabel="")
+        ax.grid(axis="y")
+        name_panel(ax, kind.capitalize())
         if key == "accuracy":
             ax.axvline(no_links[key], color="black", linestyle=":", linewidth=1)
-        if kind == KINDS[-1]:
-            better = "lower" if key in LOWER_IS_BETTER else "higher"
-            ax.set_xlabel(f"{SCORES[key]}\n({better} is better)")
-        ax.tick_params(labelbottom=True)
-        name_panel(ax, f"{kind.capitalize()}:\n{SCORES[key]}")
-    axes[0].set_yticks(range(len(runners)), starred(means["tiered"]))
-    axes[0].invert_yaxis()
-    page.figure(
-        name,
-        fig,
-        data=on_sparse[["links", *keys]].reset_index(),
-        caption=f"{caption} Each shows the mean and the range over the truths, of which there "
-        f"{'is' if truths == 1 else 'are'} {truths} of each kind. {STAR}",
-        alt=f"Six dot plots of each method's {SCORES[keys[0]]} and {SCORES[keys[1]]} score, one "
-        "row of plots for each kind of truth.",
-    )
+    axes[0].set_yticks(range(len(runners)), starred(on_sparse.groupby("method", sort=False).max()))
+    return fig
 
 
-caption = "Scores for links. The dotted line is the accuracy of a network with none."
-plot_scores("sparse_scores", ["accuracy", "jaccard"], caption)
-everything = pd.concat(means)
-forest, sampler, maxent = (
-    everything.xs(x, level="method") for x in ("forest", "sampler", "maxent")
-)
-diverged = [kind for kind, model in models.items() if not model.converged]
-fallback = f"Its fit diverged, and it used its defaults, for: {', '.join(diverged)}."
-page.say(f"""
-    In the first column of [the figure](#sparse_scores) the best mean accuracy is
-    {everything["accuracy"].max():.3f}, by `{everything["accuracy"].idxmax()[1]}`. Do not be
-    impressed. Most pairs are not linked, so a network with no links at all scores
-    {no_links["accuracy"]:.3f}. On a sparse truth, accuracy mostly rewards placing few links.
-
-    Jaccard gives no credit for empty cells, and the best mean is {everything["jaccard"].max():.2f}.
-    Totals say little about who deals with whom. How much depends on whether a few large banks hold
-    most of the links: `forest` scores {forest["jaccard"]["tiered"]:.2f} on tiered truths and
-    {forest["jaccard"]["uniform"]:.2f} on uniform ones. `sampler` scores
-    {sampler["jaccard"]["tiered"]:.2f} and {sampler["jaccard"]["uniform"]:.2f}. Without being told
-    the density, it places {sampler["links"].min():.0f} to {sampler["links"].max():.0f} links on
-    average, where the truths have {example.links}. {fallback if diverged else ""}
-""")
+fig = plot_scores(["accuracy", "jaccard"])
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-plot_scores("amount_scores", ["cosine", "jensen_shannon"], "Scores for amounts.")
+marks = f"""A dot is the mean, and a line the range, over the truths of one kind, of which there
+{"is" if truths == 1 else "are"} {truths}. Each has {len(example)} banks and {example.links} links.
+{STAR}"""
+page.figure(
+    "sparse_scores",
+    fig,
+    data=on_sparse[["links", "accuracy", "jaccard"]].reset_index(),
+    caption=f"Scores for links; higher is better. {marks}",
+    alt="Dot plots of each method's accuracy and Jaccard score, for each kind of truth.",
+)
+means = {kind: on_sparse.loc[kind].groupby("method", sort=False).mean() for kind in kinds}
+everything = pd.concat(means)
+forest, sampler, maxent, matching = (
+    everything.xs(x, level="method") for x in ("forest", "sampler", "maxent", "halaj-kok")
+)
+diverged = [kind for kind, model in models.items() if not model.converged]
+fallback = f"The sampler's fit diverged, and it used its defaults, for: {', '.join(diverged)}."
+page.say(f"""
+    In the top row of [the figure](#sparse_scores) the best mean accuracy is
+    {everything["accuracy"].max():.3f}, by `{everything["accuracy"].idxmax()[1]}`. Set that beside a
+    network with no links at all, which scores {no_links["accuracy"]:.3f}. Where most pairs are not
+    linked, accuracy mostly rewards placing few links.
+
+    Jaccard gives no credit for empty cells, and the best mean is {everything["jaccard"].max():.2f}
+    out of 1. It depends on whether a few large banks hold most of the links, since totals can
+    reveal those. `forest` scores {forest["jaccard"]["tiered"]:.2f} on tiered truths and
+    {forest["jaccard"]["uniform"]:.2f} on uniform ones. `sampler` scores
+    {sampler["jaccard"]["tiered"]:.2f} and {sampler["jaccard"]["uniform"]:.2f}. Random matching,
+    `halaj-kok`, is told nothing and scores {matching["jaccard"]["tiered"]:.2f} and
+    {matching["jaccard"]["uniform"]:.2f}. {fallback if diverged else ""}
+""")
+
+# %%
+fig = plot_scores(["cosine", "jensen_shannon"])
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.figure(
+    "amount_scores",
+    fig,
+    data=on_sparse[["links", "cosine", "jensen_shannon"]].reset_index(),
+    caption=f"Scores for amounts; a higher cosine and a lower Jensen–Shannon are better. {marks}",
+    alt="Dot plots of each method's cosine and Jensen–Shannon score, for each kind of truth.",
+)
 page.say(f"""
     [The figure](#amount_scores) turns to amounts. On tiered truths `maxent` has a cosine of
     {maxent["cosine"]["tiered"]:.2f}, a draw of `sampler` {sampler["cosine"]["tiered"]:.2f}, and
@@ -291,8 +317,8 @@ page.say(f"""
 # %% [markdown]
 # ## Who wins what
 #
-# [The table](#leaders) names the best method on each score. Where that method was given the true
-# density, the best of those that were not follows in brackets.
+# [The table](#leaders) names the best method on each score. Where that method knew the true
+# density, the best of those that did not follows in brackets.
 
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -324,12 +350,17 @@ page.say(f"""
 # A cheapest network is not a forecast of individual loans. It shows one extreme of what the totals
 # allow, and maximum entropy shows the other. Nor is one draw of a sampler a forecast: it is meant
 # to look like a market, and the forecast is the whole ensemble, which
-# [the Brier score](temperature.py) judges. [Why the network matters](contagion.py) puts all three
-# to work.
+# [the Brier score](temperature.py) judges. [A range of losses](contagion.py) puts all three to
+# work.
 #
 # The race has limits. None of its truths is a real network of single banks, and none of the
 # synthetic ones was formed by banks saving on link costs.
 # [The results for Argentina](../book/reference/argentina.md) fill the first gap.
+#
+# ## Further reading
+#
+# [Anand et al. (2018)](../book/references.bib#anand2018) run such a race on confidential networks
+# from many countries and markets.
 #
 # ## Exercises
 
@@ -359,7 +390,7 @@ print(f"{hit_rate:.0%} of forest's links are true")
 
 # %% tags=["solution"]
 for factor in (0.25, 1, 4):
-    density = factor * nr.describe(example)["density"]
+    density = min(factor * nr.describe(example)["density"], 1)
     results = nr.ensemble(example.to_market(), "cimini", 20, seed=seed, density=density)
     scores = pd.DataFrame(nr.score(example, result.network) for result in results).mean()
     print(f"{factor:>4} times:", scores[["accuracy", "jaccard", "cosine"]].round(3).to_dict())

@@ -14,6 +14,7 @@
 # - how to go from a file of balance sheets to a network, its statistics and files to share;
 # - what to check along the way;
 # - how to add limits, known loans and last period's network;
+# - how to run a stress test, and what to ask the banks for to improve it;
 # - how to choose a method and $\gamma$.
 #
 # To use your own banks, download this notebook, set `path` in the first code cell, and run it. The
@@ -40,6 +41,7 @@ import textwrap
 import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pandas as pd
 
 import netrecon as nr
@@ -73,9 +75,11 @@ for notice in market.notices:
 # takes up the difference, so that every real bank keeps its totals. If it is among the largest
 # banks in [the table](#banks), much of the network will describe a bank that does not exist.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 banks = market.to_frame()
 sizes = banks.assets + banks.liabilities
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     "banks",
     banks.loc[sizes.nlargest(8).index].rename(columns=str.title).rename_axis("Bank"),
@@ -108,20 +112,22 @@ for line in str(result).splitlines():
 # many others, and a full column is one that borrows from many. Panel (b) picks out the **core**:
 # the banks that come closest to dealing with each other and standing between all the rest.
 
+# %%
+fig, (left, right) = panels(1, 2, height=4.8)
+network.plot(left, matrix=True)
+name_panel(left, "Who lends to whom")
+network.plot(right, legend=True)
+name_panel(right, "The graph")
+plt.show()
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-fig, (upper, lower) = panels(2, 1, height=9)
-fig.set_figwidth(5.4)
-network.plot(upper, matrix=True)
-name_panel(upper, "Who lends to whom")
-network.plot(lower, legend=True)
-name_panel(lower, "The graph")
 page.figure(
     "network",
     fig,
     data=network.to_frame(),
     caption=f"The {network.links:,} links. Darker cells and thicker lines are larger loans, and "
     "larger discs are larger banks. Arrows point from lender to borrower.",
-    alt="A grid with one shaded cell for each loan, above the same banks drawn as discs joined "
+    alt="A grid with one shaded cell for each loan, beside the same banks drawn as discs joined "
     "by arrows, with the core in a second colour.",
 )
 
@@ -135,20 +141,21 @@ page.figure(
 # |---|---|
 # | No loan exceeds a share of its lender's capital | `"limit": 0.25` |
 # | Some loans, or limits, costs or rates of single pairs | `"pairs": "pairs.csv"` |
-# | Last period's network | `"previous": "links.csv"` and `"new_link_cost": 1` |
+# | Last period's network | `"previous": "links.csv"`, and for a search `"new_link_cost": 1` |
 #
-# [Terms](../book/reference/terms.md) describes the files, and which methods take which terms. The
-# limit [changes a network the most](limits.py), so the next cell tries the usual 25% by itself.
+# [The reference](../book/reference/terms.md) describes the files, and which methods take which
+# terms. A limit [can change a network greatly](limits.py), so the next cell tries one by itself.
 # Terms that cannot be met are refused, and the message says why.
 
 # %%
+limit = 0.25
 rivals = {"Yours": network}
 try:
-    limited = nr.reconstruct(market, "forest", costs, seed, terms=nr.Terms(limit=0.25), effort=0.25)
+    limited = nr.reconstruct(market, "forest", costs, seed, terms=nr.Terms(limit), effort=0.25)
 except nr.InputError as refusal:
-    print(refusal)
+    print(textwrap.fill(str(refusal), 90))
 else:
-    rivals["Limit of 25%"] = limited.network
+    rivals[f"Limit of {limit:.0%}"] = limited.network
     print(f"{limited.network.links:,} links, of which {limited.links_at_limit:,} are at the limit")
 
 # %% [markdown]
@@ -179,6 +186,50 @@ page.table(
 )
 
 # %% [markdown]
+# ## Run a stress test
+#
+# One network gives one answer, and it may be far off. If your file has capital, `nr.stress` draws
+# many networks, lets each bank fail on each, and reports [a range of losses](contagion.py). It uses
+# your `terms`, but for the cost of new links, which only a search needs.
+
+# %%
+known = nr.Terms(**{name: value for name, value in terms.items() if name != "new_link_cost"})
+try:
+    losses = nr.stress(market, "cascade", draws=100, seed=seed, terms=known)
+except nr.InputError as refusal:
+    losses = None
+    print(textwrap.fill(str(refusal), 90))
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+if losses is not None:
+    page.table(
+        "losses",
+        losses.nlargest(8, ["median", "high"])
+        .rename(columns=str.title)
+        .rename_axis("Failing bank"),
+        caption="What all creditors lose after the worst failures. Low and High enclose the middle "
+        "90% of the sampled networks. Sparse and Dense are single networks.",
+        formats=",.1f",
+    )
+    per_bank = losses.attrs["links_per_bank"]
+    remarks = [f"The networks behind [the table](#losses) have {per_bank:.1f} links per bank."]
+    if others := losses.attrs["other_densities"]:
+        remarks.append(f"""That is a guess. Averaged over all failures, the top of the range is
+        {losses["high"].mean():,.1f}.""")
+        for links, columns in others.items():
+            top = pd.Series(columns["high"]).mean()
+            remarks.append(f"With {links:.1f} links per bank it would be {top:,.1f}.")
+    if before := losses.attrs["before_shock"]["median"]:
+        remarks.append(f"""Banks without capital cost their creditors {before:,.1f} before any
+        shock, and the table shows what a failure adds to that.""")
+    remarks += [escape(text) for text in losses.attrs["notices"] if "not mixed" in text]
+    page.say(" ".join(" ".join(remarks).split()))
+
+# %% [markdown]
+# **To improve this range, get more information.** On a real market, last period's network or a few
+# dozen of the largest loans [cut the error far more](contagion.py#information) than any choice of
+# method did. Put them in `terms`, as `previous` or `pairs`.
+#
 # ## Export the result
 #
 # The ending of a file's name chooses its format. Set `out` to keep the files; they replace those
@@ -201,6 +252,7 @@ with tempfile.TemporaryDirectory() as scratch:
 # ```bash
 # netrecon reconstruct banks.xlsx --out links.xlsx --out links.png --report report.json
 # netrecon reconstruct banks.xlsx --limit 0.25 --pairs pairs.csv --out links.xlsx
+# netrecon stress banks.xlsx --previous links.csv --pairs pairs.csv --out losses.csv
 # ```
 #
 # ## Choosing a method and $\gamma$
@@ -209,8 +261,8 @@ with tempfile.TemporaryDirectory() as scratch:
 #
 # | You want | Use | Bear in mind |
 # |---|---|---|
-# | A realistic network | [`sampler`](temperature.py) | Fit it to a similar market if you can |
-# | A stress test | [Several methods](contagion.py) | The losses can differ widely |
+# | Many plausible networks | [`sampler`](temperature.py) | It guesses the density, unless told |
+# | A stress test | [`nr.stress`](contagion.py) | Known loans matter more than the method |
 # | The cheapest network, with hubs | `forest` | Real markets have more links per bank |
 # | The same within the rules | `forest` with a [limit](limits.py) | It needs each bank's capital |
 # | As few links as possible | `forest` with $\gamma_A = \gamma_L = 1$ | Many networks tie |
@@ -220,8 +272,7 @@ with tempfile.TemporaryDirectory() as scratch:
 # | A density that you know | `cimini` or `musmeci` | `cimini` meets the totals only on average |
 #
 # If you have seen the true network of a similar market, or of an earlier date, `nr.compare` will
-# score every method on it, as in [the horse race](horse_race.py). For a stress test,
-# [the chapter on contagion](contagion.py) shows how to report a range of losses.
+# score every method on it, as in [the horse race](horse_race.py).
 #
 # The totals cannot tell you $\alpha$ or $\gamma$, since every setting fits them exactly. They are
 # assumptions, and three rules help in making them.
@@ -273,13 +324,13 @@ except nr.InputError as refusal:  # Rescaling can leave one bank too large for t
     print(refusal)
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: What must be true.** Let $T$ be the market's total. Show that every network that fits
-# the totals has $z_{ij} \ge A_i + L_j - T + \max(A_j, L_i)$. Does this force any link in your
+# **Exercise: What must be true.** Let $V$ be the market's total. Show that every network that fits
+# the totals has $z_{ij} \ge A_i + L_j - V + \max(A_j, L_i)$. Does this force any link in your
 # market?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Banks other than $i$ and $j$ lend $T - A_i - A_j$ in all, so $j$ must borrow the
-# rest of $L_j$ from $i$. They borrow $T - L_i - L_j$ in all, so $i$ must lend the rest of $A_i$ to
+# **Solution.** Banks other than $i$ and $j$ lend $V - A_i - A_j$ in all, so $j$ must borrow the
+# rest of $L_j$ from $i$. They borrow $V - L_i - L_j$ in all, so $i$ must lend the rest of $A_i$ to
 # $j$. The larger of these two remainders is the bound. To force a link takes two banks that between
 # them make up much of the market. Otherwise a link comes from the method's assumptions, and not
 # from your totals.

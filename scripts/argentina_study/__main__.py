@@ -1,0 +1,94 @@
+"""Recompute every figure on the book's page about Argentina, and save them.
+
+    python scripts/argentina_study LOANS.csv data/published/argentina.json
+
+LOANS.csv is what scripts/argentina.py writes. The summary holds aggregates alone: no loan and no
+bank's name. Models are fitted to one month, and every later month is scored.
+"""
+
+import argparse
+import json
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from forecasts import FITTED, OLDER, score_forecasts
+from within_banks import study_new_links
+
+import netrecon as nr
+
+#: Simulation makes further digits meaningless.
+DIGITS = 5
+
+
+def read_months(path: Path) -> dict[str, nr.Network]:
+    """Return the network of each period, in order."""
+    loans = pd.read_csv(path, dtype={"period": str})
+    if list(loans) != ["period", "lender", "borrower", "amount"]:
+        raise ValueError(f"{path} must have the columns period, lender, borrower and amount.")
+    months = {
+        str(period): nr.read_network(rows.drop(columns="period"))
+        for period, rows in loans.groupby("period")
+    }
+    if FITTED not in list(months)[OLDER - 1 : -1]:
+        raise ValueError(f"{path} needs {FITTED}, {OLDER - 1} periods before it and one after.")
+    return months
+
+
+def describe_data(months: dict[str, nr.Network]) -> dict[str, Any]:
+    observed = nr.describe(months[FITTED])
+    cheapest = nr.describe(nr.reconstruct(months[FITTED].to_market()).network)
+    return {
+        "months": len(months),
+        "first_month": min(months),
+        "last_month": max(months),
+        "fewest_links": min(network.links for network in months.values()),
+        "most_links": max(network.links for network in months.values()),
+        **{key: observed[key] for key in ("banks", "links", "core_size")},
+        **{f"forest_{key}": cheapest[key] for key in ("links", "core_size")},
+    }
+
+
+def describe_fit(model: nr.Model) -> dict[str, Any]:
+    names = ("beta_a", "beta_a_error", "beta_l", "beta_l_error", "alpha", "alpha_error")
+    return {
+        **{name: getattr(model, name) for name in names},
+        "fitted_links": model.links,
+        "gammas": pd.DataFrame(model.gammas),
+    }
+
+
+def plain(value: Any) -> Any:
+    """Return a table as a list of rows, and any number rounded."""
+    if isinstance(value, pd.DataFrame):
+        return [{key: plain(x) for key, x in row.items()} for row in value.to_dict("records")]
+    if isinstance(value, float):
+        return None if pd.isna(value) else float(f"{value:.{DIGITS}g}")
+    return value
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="argentina_study", description=__doc__.splitlines()[0])
+    parser.add_argument("loans", type=Path, metavar="LOANS.csv")
+    parser.add_argument("out", type=Path, metavar="SUMMARY.json")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", nr.Notice)  # The summary counts the chains that did not mix.
+    try:
+        if not args.out.parent.is_dir():
+            raise ValueError(f"There is no folder {args.out.parent}.")
+        months = read_months(args.loans)
+    except (OSError, ValueError) as error:
+        print(f"{parser.prog}: {error}", file=sys.stderr)
+        return 2
+    model = nr.fit(months[FITTED], progress=True)
+    summary = describe_data(months) | describe_fit(model)
+    summary |= study_new_links(list(months.values())) | score_forecasts(months, model)
+    text = json.dumps({key: plain(value) for key, value in summary.items()}, indent=1)
+    args.out.write_text(f"{text}\n", encoding="utf-8")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,101 @@
+"""The scripts behind the Argentine page."""
+
+import csv
+import html
+import importlib
+import json
+import subprocess
+import sys
+import tarfile
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+import netrecon as nr
+from tests.helpers import REAL, ROOT, needs_real_data
+
+SUMMARY = ROOT / "data" / "published" / "argentina.json"
+
+
+def convert(clone, out):
+    command = [sys.executable, ROOT / "scripts" / "argentina.py", clone, out]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))[1:]
+
+
+@pytest.fixture
+def study(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts" / "argentina_study")
+    return importlib.import_module
+
+
+def test_pages_become_loans(tmp_path):
+    def history(lender, amount):
+        cells = [f"<td>{x}/2020</td><td>1</td><td>{amount}</td>" for x in ("10", "09")]
+        return f'<a href="#">{lender} </a></h5><table>{"".join(cells)}</table>'
+
+    page = "Sistema Financiero</h2></p><p><b>COMPA#IA UNO SOCIEDAD ANONIMA</b>"
+    page += history("BANCO DÓS S.A.U.", "1.250") + history("COMPAÑIA UNO S.A.", "7")
+    page += history("YPF S.A.", "9") + history("BANCO TRES", "0")
+    folder = tmp_path / "data" / "interLoans" / "2019"
+    folder.mkdir(parents=True)
+    for saved in (page, f'<td class="line-content">{html.escape(page)}</td>'):
+        (folder / "1.html").write_text(saved, encoding="latin-1")
+        assert convert(tmp_path, tmp_path / "out.csv").returncode == 0
+        assert rows(tmp_path / "out.csv") == [["2020-09", "BANCO DOS", "COMPANIA UNO", "1250"]]
+
+
+def test_a_folder_without_pages_is_refused(tmp_path):
+    done = convert(tmp_path, tmp_path / "out.csv")
+    assert (done.returncode, (tmp_path / "out.csv").exists()) == (2, False)
+    assert "no pages" in done.stderr
+
+
+@needs_real_data
+def test_the_real_pages_give_the_known_file(tmp_path):
+    with tarfile.open(REAL / "argentina_pages.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    assert convert(tmp_path, tmp_path / "out.csv").returncode == 0
+    found = rows(tmp_path / "out.csv")
+    assert [x for x in found if x[0] < "2020"] == sorted(rows(REAL / "argentina_interbank.csv"))
+    links = [sum(x[0] == f"2020-{month:02}" for x in found) for month in range(1, 11)]
+    assert links == [369, 366, 353, 356, 347, 357, 372, 336, 342, 0]
+
+
+def test_the_scores_of_few_draws_are_those_of_their_distribution(study):
+    scores, rng = study("scores"), np.random.default_rng(0)
+    exact = 2 * stats.norm.pdf(0) - 1 / np.sqrt(np.pi)  # Of a standard normal, at its mean
+    assert scores.crps(rng.normal(size=(5, 20_000)), 0).mean() == pytest.approx(exact, abs=0.005)
+    shares = (rng.random((5, 20_000)) < 0.3).mean(axis=0)
+    assert scores.brier(shares, np.zeros(20_000), 5) / 20_000 == pytest.approx(0.09, abs=0.005)
+
+
+def test_the_logit_recovers_its_coefficients(study):
+    rng = np.random.default_rng(0)
+    design = np.column_stack((np.ones(5000), rng.normal(size=5000)))
+    outcomes = rng.random(5000) < special.expit(design @ [-2, 1])
+    values, errors = study("scores").fit_logit(design, outcomes)
+    assert (np.abs(values - [-2, 1]) < 3 * errors).all()
+    assert errors.max() < 0.1
+
+
+def test_the_test_within_banks_tells_a_cost_from_appetites(study):
+    rng, months, banks = np.random.default_rng(0), 40, 30
+    first = study("within_banks").Panel(rng.random((months, banks, banks)) < 0.6, 0.7, False)
+    appetites, found = rng.normal(-2.5, 0.7, banks), []
+    for cost in (0, 3):
+        values = np.concatenate(([cost, 0, 0], np.zeros(months), appetites, np.zeros(banks)))
+        panel = first.simulate(values, rng)
+        found.append(study("scores").fit_logit(*panel.regression())[0][0])
+    assert found == pytest.approx([0, 3], abs=0.7)
+
+
+def test_the_summary_is_of_the_default_model_and_names_no_bank():
+    text = SUMMARY.read_text(encoding="utf-8")
+    assert json.loads(text)["beta_a"] == pytest.approx(nr.Model.default().beta_a, abs=0.1)
+    assert "BANCO" not in text
