@@ -422,11 +422,11 @@ page.say(f"""
     picked these failures for turning out badly.
 
     Now read down the figure. **Last month's network cuts the sampler's error to {left[last]:.0%} of
-    what it was, and the 50 largest loans cut it to {left[fifty]:.0%}.** Those are 50 of about
-    {argentina["links"]} loans. Given them, even the single network of `maxent` scores
-    {score[fifty, "maxent"]:.3f}%, against the sampler's {score[fifty, "sampler*"]:.3f}%. A
-    supervisor who wants a better stress test should ask the banks for their largest loans before
-    looking for a better algorithm.
+    what it was, and the 50 largest loans cut it to {left[fifty]:.0%}.** A month has
+    {argentina["fewest_links"]} to {argentina["most_links"]} loans in all. Given the 50, even the
+    single network of `maxent` scores {score[fifty, "maxent"]:.3f}%, against the sampler's
+    {score[fifty, "sampler*"]:.3f}%. A supervisor who wants a better stress test should ask the
+    banks for their largest loans before looking for a better algorithm.
 """)
 
 # %% [markdown]

@@ -336,7 +336,10 @@ leaders = pd.DataFrame(
     for name, table in races.items()
 )
 page.table("leaders", leaders, caption="The best mean score, however narrow the lead.")
-won = {key: [winners(table, key).split(", ") for table in races.values()] for key in columns}
+won = {
+    key: [winners(table, key).replace("*", "").split(", ") for table in races.values()]
+    for key in columns
+}
 on_amounts, contests = won["cosine"] + won["jensen_shannon"], sum(won.values(), [])
 searches = sum(not {"forest", "pnwcr", "exact"}.isdisjoint(names) for names in contests)
 page.say(f"""

@@ -240,18 +240,21 @@ def finds(kind: str) -> str:
     if np.isnan(mean[kind]):
         return "the fit gives no estimate"
     return f"""the estimate averages {mean[kind]:.1f}, and a cost is found in {found[kind]} of
-    {count[kind]}"""
+    {count[kind]} {"network" if count[kind] == 1 else "networks"}"""
 
 
 lesson = "This run does not show the trap, but nothing in one network rules it out."
 if found["Unequal appetites"] > found["Equal appetites"]:
     lesson = "So unequal appetites can pass for a cost that is not there."
-missing = estimates["beta_a"].isna().sum()
+caveats = []
+if count.max() < 5:
+    caveats.append("So few networks say little; the `paper` profile fits many of each kind.")
+if missing := estimates["beta_a"].isna().sum():
+    caveats.append(f"Of all {len(estimates)} fits, {missing} gave no estimate.")
 page.say(rf"""
     The top two rows of [the figure](#recovery) test the estimator on its own model. Where the true
     $\beta_A$ is {true_beta_a:g}, {finds("Costs")}. Without costs, {finds("No costs")}.
-    {"" if full else "So few say little; the `paper` profile fits many networks of each kind."}
-    {f"Of all {len(estimates)} fits, {missing} gave no estimate." if missing else ""}
+    {" ".join(caveats)}
 
     In the bottom two rows no link costs anything. With unequal appetites,
     {finds("Unequal appetites")}. With equal ones, {finds("Equal appetites")}. {lesson} **A positive
@@ -375,13 +378,12 @@ page.table(
     formats=",.0f",
 )
 own = "sampler, fitted*" if fitted.converged else "sampler, default"
-change = brier[own] / brier["Logit on sizes*"] - 1
 unmixed = [name for name, results in ensembles.items() if results.mixed is False]
 warning = f"The chains of {escape('; '.join(unmixed))} disagree, so their scores are rough."
 gains = pd.DataFrame(argentina["link_scores"]).set_index(["told", "method"])["gain"]["Totals"]
 page.say(f"""
-    In [the table](#test), the {"fitted" if fitted.converged else "default"} sampler's score is
-    {abs(change):.0%} {"above" if change > 0 else "below"} the logit's. Whatever was fitted here has
+    In [the table](#test), the {"fitted" if fitted.converged else "default"} sampler scores
+    {brier[own]:,.0f}, and the logit {brier["Logit on sizes*"]:,.0f}. Whatever was fitted here has
     already seen the links that it forecasts, so this is a check and not a real test.
     {warning if unmixed else ""}
 
@@ -396,13 +398,12 @@ page.say(f"""
 # %% [markdown]
 # ## What the sampler is for
 #
-# A logit gives each pair a probability, and nothing more. The sampler gives three things that it
-# does not.
+# A logit gives each pair a probability, and nothing more. The sampler offers three things.
 #
 # - *Whole networks*, with an amount on every link. A stress test needs those.
 # - *Exact totals* in every one of them.
-# - *A place for further information.* Known loans, limits and last period's network all go in as
-#   terms.
+# - *A place for further information.* Known loans and limits hold in every draw, and last period's
+#   network guides both the links and the amounts.
 #
 # [The horse race](horse_race.py) scores single draws against the other methods, and
 # [the chapter on losses](contagion.py) shows how much the further information is worth.
