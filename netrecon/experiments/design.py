@@ -26,8 +26,6 @@ from netrecon.statistics import describe
 Kind = Mapping[str, Any]
 #: With ``runs``, each run gives its result and this many networks on a walk from it.
 WALK_LEGS = 3
-#: The searches, which solve all the settings of a market together.
-SWEEPS = {"pnwcr": orders.sweep, "forest": forests.sweep}
 
 
 @dataclass(frozen=True)
@@ -37,8 +35,8 @@ class Design:
     Parameters
     ----------
     method
-        Any method of :func:`netrecon.reconstruct`. Under ``pnwcr`` and ``forest``, a market's
-        settings share their solutions.
+        Any method of :func:`netrecon.reconstruct`. Under ``forest``, a market's settings share
+        their solutions.
     settings
         The link costs to solve for.
     market
@@ -51,6 +49,9 @@ class Design:
     runs
         If above zero, return many nearly optimal networks per setting, from this many
         independent runs of ``forest``, numbered in the column ``draw``.
+    anchors
+        Under ``pnwcr``, the settings that get long runs of their own. Each of the others polishes
+        the network of a nearby one with the same α. Default: all of them.
     """
 
     method: str
@@ -59,6 +60,7 @@ class Design:
     effort: float = 1.0
     bounds: bool = False
     runs: int = 0
+    anchors: Sequence[LinkCosts] | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -73,6 +75,11 @@ class Design:
         check_positive("effort", self.effort)
         if check_count("runs", self.runs) and self.method != "forest":
             raise InputError("runs applies only to forest.")
+        if self.anchors is not None:
+            if self.method != "pnwcr":
+                raise InputError("anchors applies only to pnwcr.")
+            if bare := {x.alpha for x in self.settings} - {x.alpha for x in self.anchors}:
+                raise InputError(f"anchors must include a setting with alpha = {min(bare):g}.")
 
     @property
     def kinds(self) -> Sequence[Kind]:
@@ -118,8 +125,10 @@ def _networks(
                 forests.near_optima(market, costs, rng, design.effort, design.runs, WALK_LEGS)
             )
         ]
-    if design.method in SWEEPS:
-        found = SWEEPS[design.method](market, design.settings, rng, design.effort)
+    if design.method == "pnwcr":
+        found = orders.sweep(market, design.settings, rng, design.effort, design.anchors)
+    elif design.method == "forest":
+        found = forests.sweep(market, design.settings, rng, design.effort)
     else:
         seed = int(rng.integers(2**32))
         results = [reconstruct(market, design.method, costs, seed) for costs in design.settings]

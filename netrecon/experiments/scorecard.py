@@ -12,11 +12,9 @@ import pandas as pd
 from scipy import special
 
 from netrecon.costs import LinkCosts
-from netrecon.experiments.studies import BOTH_PAY, REGIMES, at
+from netrecon.experiments.studies import BOTH_PAY, REGIMES, SHARED_GAMMAS, at
 
 HOLDS, REVERSED, UNCLEAR = "holds", "reversed", "unclear"
-#: Claims about the shape of a surface are judged at these γ, which every profile and search has.
-SHARED_GAMMAS = (0.5, 0.7, 0.9, 1.0)
 
 Effect = Callable[[pd.DataFrame], pd.Series]
 

@@ -1,7 +1,8 @@
 """The book's experiments, at the size of each profile."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,18 @@ import pandas as pd
 
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, check_count, check_number
-from netrecon.experiments.design import Design
+from netrecon.experiments.design import Design, Kind
 from netrecon.experiments.followups import FollowUp
+from netrecon.experiments.published import calibration
 from netrecon.experiments.runner import Job, networks, run, run_jobs
 from netrecon.generators import MOST_SIGMA
 from netrecon.market import Market
 from netrecon.network import Network
 
+SEARCHES = ("pnwcr", "forest")
 PAPER_GAMMAS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 1.0)
+#: Claims about the shape of a surface are judged at these γ, which every profile and search has.
+SHARED_GAMMAS = (0.5, 0.7, 0.9, 1.0)
 MINIMUM_DENSITY = LinkCosts(1, 1, 1)
 LENDERS_PAY, BORROWERS_PAY = LinkCosts(1, 0.7, 1), LinkCosts(0, 1, 0.7)
 BOTH_PAY = LinkCosts(0.5, 0.7, 0.7)
@@ -34,7 +39,25 @@ TYPICAL = (
     "links", "lender_concentration", "borrower_concentration", "rank_correlation", "core_size",
     "core_error",
 )  # fmt: skip
-#: The robustness study changes one thing at a time: (what changes, label, market arguments).
+#: The skews and the correlations of :meth:`Studies.skews`.
+SIGMAS, CORRELATIONS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0), (0.0, 0.7)
+#: At this multiple of a study's effort, ``forest`` makes as many moves per setting as ``pnwcr``.
+EQUAL_MOVES = 2
+#: What :meth:`Studies.variations` changes in the calibrated markets, as generator arguments.
+VARIATIONS: dict[str, dict[str, Any]] = {
+    "25 banks": {"banks": 25},
+    "50 banks": {"banks": 50},
+    "200 banks": {"banks": 200},
+    "Pareto sizes": {"distribution": "pareto"},
+    "Chi-squared sizes": {"distribution": "chi-squared"},
+    "Uniform sizes": {"distribution": "uniform"},
+    "Bootstrapped sizes": {"distribution": "bootstrap"},
+    "Coarse unit": {"median": 10},
+    "Fine unit": {"median": 1_000_000_000},
+}
+#: The other discounts that it tries.
+VARIED_GAMMAS = (0.5, 0.9)
+#: :meth:`Studies.robustness` changes one thing at a time: (what changes, label, market arguments).
 VARIANTS: tuple[tuple[str, str, dict[str, Any]], ...] = (
     ("Baseline", "Baseline", {}),
     *(("Banks", f"{n} banks", {"banks": n}) for n in (25, 50, 200)),
@@ -96,7 +119,8 @@ class Studies:
     ) -> None:
         if profile not in PROFILES:
             raise InputError(f"profile must be one of {', '.join(PROFILES)}, not {profile!r}.")
-        self.profile, self.seed = PROFILES[profile], check_count("seed", seed)
+        self.profile_name, self.profile = profile, PROFILES[profile]
+        self.seed = check_count("seed", seed)
         self.markets = self.profile.markets if markets is None else markets
         check_count("markets", self.markets, 2)  # An interval needs two.
         self.side_markets = min(self.markets, self.profile.side_markets)
@@ -112,13 +136,26 @@ class Studies:
         A ``brief`` one of ``forest`` keeps only α = 1, and α = 0.5 with the same γ on both sides.
         """
         profile = self.profile
-        if method not in ("pnwcr", "forest"):
-            return Design(method, [LENDERS_PAY], self.kind)
-        others = profile.gammas if method == "pnwcr" else profile.coarse_gammas
-        settings = grid(profile.gammas, others)
-        if brief and method == "forest":
-            settings = grid(profile.gammas, ()) + [LinkCosts(0.5, x, x) for x in others]
-        return Design(method, settings, self.kind, profile.effort)
+        if method == "pnwcr":
+            settings = grid(profile.gammas, profile.gammas)
+            anchors = [
+                costs
+                for costs in settings
+                if costs.alpha != 0.5 or {costs.gamma_a, costs.gamma_l} <= set(SHARED_GAMMAS)
+            ]
+            return Design(method, settings, self.kind, profile.effort, anchors=anchors)
+        if method == "forest":
+            settings = grid(profile.gammas, profile.coarse_gammas)
+            if brief:
+                diagonal = [LinkCosts(0.5, gamma, gamma) for gamma in profile.coarse_gammas]
+                settings = grid(profile.gammas, ()) + diagonal
+            return Design(method, settings, self.kind, profile.effort)
+        return Design(method, [LENDERS_PAY], self.kind)
+
+    def calibrated(self) -> "Studies":
+        """Return the same studies on markets that are calibrated to published balance sheets."""
+        options = (self.seed, self.markets, self.workers, self.scheduler)
+        return _Calibrated(self.profile_name, *options, banks=self.banks)
 
     def market(self, number: int = 0) -> Market:
         return self.design("pnwcr").draw_market(number, self.seed)
@@ -136,14 +173,19 @@ class Studies:
         typical one has the least mean distance from the middle rank; a tie goes to the first.
         """
         table = self.main("pnwcr")
-        ranks = pd.concat([at(table, x)[list(TYPICAL)].rank() for x in REGIMES.values()], axis=1)
+        regimes = [at(table, costs) for costs in REGIMES.values()]
+        ranks = pd.concat([rows[list(TYPICAL)].rank() for rows in regimes if len(rows)], axis=1)
         return int((ranks - ranks.mean()).abs().mean(axis=1).idxmin())
 
     def explorer_networks(self, number: int = 0) -> dict[tuple[str, LinkCosts], Network]:
         """Return one market's networks under both searches, at the settings that they share."""
         settings = grid(self.profile.coarse_gammas, self.profile.coarse_gammas)
-        found = {method: self.networks(method, number) for method in ("pnwcr", "forest")}
-        return {(method, costs): found[method][costs] for method in found for costs in settings}
+        found = {}
+        for method in SEARCHES:
+            design = replace(self.design(method), settings=settings, anchors=None)
+            for costs, network in networks(design, number, self.seed).items():
+                found[method, costs] = network
+        return found
 
     def main(self, method: str = "pnwcr", brief: bool = False) -> pd.DataFrame:
         """Run a method on the main markets, at every setting if it is a search."""
@@ -153,16 +195,34 @@ class Studies:
         """Run ``pnwcr`` with and without a lenders' discount on each kind of market.
 
         ``markets`` holds arguments of the generator; the column ``design`` is a position in it.
-        The search's effort changes its results, so each market gets the main experiment's whole
-        sweep at α = 1, of which two settings are returned.
         """
-        settings, effort = grid(self.profile.gammas, ()), self.profile.effort
+        settings, effort = [LENDERS_PAY, MINIMUM_DENSITY], self.profile.effort
         designs = [Design("pnwcr", settings, self.kind | market, effort) for market in markets]
-        table = self._run(designs, self.side_markets)
-        return table[table.gamma_a.isin([1, LENDERS_PAY.gamma_a])].reset_index(drop=True)
+        return self._run(designs, self.side_markets)
+
+    def skews(self) -> pd.DataFrame:
+        """Run both searches and random matching over a grid of ``sigma`` and ``correlation``."""
+        designs, labels = [], []
+        for sigma, correlation in product(SIGMAS, CORRELATIONS):
+            label = {"sigma": sigma, "correlation": correlation}
+            for method in (*SEARCHES, "halaj-kok"):
+                designs.append(_at_regimes(method, self.kind | label, self.profile.effort))
+                labels.append(label)
+        return self._labelled(designs, labels)
+
+    def variations(self) -> pd.DataFrame:
+        """Run ``pnwcr`` on the calibrated markets with one ``variation`` at a time."""
+        usual = self.calibrated().design("pnwcr")
+        designs = {"No change": usual}
+        for label, change in VARIATIONS.items():
+            designs[label] = replace(usual, market=[{**kind, **change} for kind in usual.kinds])
+        for gamma in VARIED_GAMMAS:
+            settings = [MINIMUM_DENSITY, LinkCosts(1, gamma, 1), LinkCosts(0.5, gamma, gamma)]
+            designs[f"γ = {gamma}"] = replace(usual, settings=settings)
+        return self._labelled(list(designs.values()), [{"variation": label} for label in designs])
 
     def robustness(self) -> pd.DataFrame:
-        """Run the standard variants, labelled in the columns ``change`` and ``variant``."""
+        """Vary the main markets with lenders paying; see the columns ``change`` and ``variant``."""
         table = self.variants([market for _, _, market in VARIANTS])
         labels = pd.DataFrame([variant[:2] for variant in VARIANTS], columns=["change", "variant"])
         return table.join(labels, on="design").drop(columns="design")
@@ -222,8 +282,33 @@ class Studies:
                 jobs.append((work, number, self.seed))
         return run_jobs(jobs, self.workers, self.scheduler)
 
+    def _labelled(self, designs: list[Design], labels: Sequence[Kind]) -> pd.DataFrame:
+        """Run designs on the side markets, and add each one's labels as columns."""
+        table = self._run(designs, self.side_markets)
+        return table.join(pd.DataFrame(labels), on="design").drop(columns="design")
+
     def _run(self, designs: Sequence[Design], markets: int) -> pd.DataFrame:
         return run(designs, markets, self.seed, workers=self.workers, scheduler=self.scheduler)
+
+
+class _Calibrated(Studies):
+    """Studies at the followed regimes, on markets that copy real balance sheets in turn."""
+
+    def design(self, method: str, brief: bool = False) -> Design:
+        kinds = [self.kind | real for real in calibration().values()]
+        return _at_regimes(method, kinds, self.profile.effort)
+
+    def main(self, method: str = "pnwcr", brief: bool = False) -> pd.DataFrame:
+        """Run a method. The column ``source`` names the balance sheets that each market copies."""
+        table, sources = super().main(method), list(calibration())
+        return table.assign(source=[sources[number % len(sources)] for number in table.market])
+
+
+def _at_regimes(method: str, market: Kind | Sequence[Kind], effort: float) -> Design:
+    """Return a design for the followed regimes. Other methods than the searches ignore costs."""
+    if method not in SEARCHES:
+        return Design(method, [BOTH_PAY], market)
+    return Design(method, FOLLOWED, market, effort * EQUAL_MOVES if method == "forest" else effort)
 
 
 def at(table: pd.DataFrame, costs: LinkCosts) -> pd.DataFrame:

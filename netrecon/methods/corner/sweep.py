@@ -1,4 +1,11 @@
-"""``pnwcr`` at many settings of one market, which makes the paper's figures."""
+"""``pnwcr`` at many settings of one market, which makes the paper's figures.
+
+An *anchor* is a setting with long runs of its own: one from a random order, and one from that run's
+best. Anchors share nothing. A network borrowed from another setting can cost as little as a
+setting's own and yet have another shape, and the figures are about shape.
+
+To fill in a fine grid cheaply, each other setting only polishes a nearby anchor's order.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,44 +15,52 @@ import numpy as np
 from netrecon.costs import LinkCosts
 from netrecon.market import Market
 from netrecon.methods.corner import pnwcr
-from netrecon.methods.engine.nodes import nodes_of
-from netrecon.methods.engine.pool import Pool
-from netrecon.methods.engine.search import Search, budget
+from netrecon.methods.engine.nodes import Nodes, nodes_of, to_network
+from netrecon.methods.engine.search import Found, Search, budget
 from netrecon.methods.run import Run
 from netrecon.network import Network
 
-#: Moves for 100 banks at effort 1: of a long corner-rule run, and of a polish.
-LONG_MOVES, POLISH_MOVES = 800_000, 20_000
-#: How many settings of each α get long runs, and from what temperature the others are polished.
-ANCHORS, POLISH_TEMPERATURE = 4, 0.06
+#: Moves for 100 banks at effort 1: of a long run, and of a polish.
+LONG_MOVES, POLISH_MOVES = 800_000, 10_000
+POLISH_TEMPERATURE = 0.06
 
 
 def sweep(
-    market: Market, settings: Sequence[LinkCosts], rng: np.random.Generator, effort: float = 1.0
+    market: Market,
+    settings: Sequence[LinkCosts],
+    rng: np.random.Generator,
+    effort: float = 1.0,
+    anchors: Sequence[LinkCosts] | None = None,
 ) -> list[Network]:
-    """Give a few anchor settings a fresh run and then a warm one, and polish every setting."""
-    pool = Pool(nodes_of(market), rng)
-    long, short = (budget(pool.nodes, effort, moves) for moves in (LONG_MOVES, POLISH_MOVES))
-    alphas = sorted({costs.alpha for costs in settings})
-    anchors = [x for a in alphas for x in _spread([x for x in settings if x.alpha == a], ANCHORS)]
-    for costs in anchors:
-        search = Search(pool.nodes, Run(costs, pool.rng))
-        search.generation([partial(pnwcr.reheat, None, long)])
-        pool.add(search)
-    polish = [settings[k] for k in pool.rng.permutation(len(settings))]
-    for stage, moves, hot in ((anchors, long, pnwcr.WARM), (polish, short, POLISH_TEMPERATURE)):
-        for costs in stage:
-            search = pool.search(costs)
-            search.generation([partial(pnwcr.reheat, search.elite[0].memo, moves, warm=hot)])
-            pool.add(search)
-    return pool.networks(market, settings)
+    """Return a network for each setting. By default every setting is an anchor."""
+    nodes = nodes_of(market)
+    anchors = settings if anchors is None else anchors
+    found = {costs: _long_runs(nodes, Run(costs, rng), effort) for costs in anchors}
+    for costs in settings:
+        if costs not in found:
+            start = found[_nearby(costs, anchors, rng)]
+            found[costs] = _polish(nodes, Run(costs, rng), effort, start)
+    return [to_network(market, nodes, found[costs].links) for costs in settings]
 
 
-def _spread(settings: Sequence[LinkCosts], most: int) -> list[LinkCosts]:
-    """Choose settings that lie far apart, beginning with the one nearest minimum density."""
-    points = np.array([(x.gamma_a, x.gamma_l) for x in settings]) ** 4  # A fifth link's cost.
-    chosen = [int(points.sum(axis=1).argmax())]
-    while len(chosen) < min(most, len(settings)):
-        distance = np.linalg.norm(points[:, None] - points[chosen], axis=2).min(axis=1)
-        chosen.append(int(distance.argmax()))
-    return [settings[k] for k in chosen]
+def _long_runs(nodes: Nodes, run: Run, effort: float) -> Found:
+    search, moves = Search(nodes, run), budget(nodes, effort, LONG_MOVES)
+    search.generation([partial(pnwcr.reheat, None, moves)])
+    search.generation([partial(pnwcr.reheat, search.elite[0].memo, moves)])
+    return search.elite[0]
+
+
+def _polish(nodes: Nodes, run: Run, effort: float, start: Found) -> Found:
+    search, moves = Search(nodes, run), budget(nodes, effort, POLISH_MOVES)
+    search.generation([partial(pnwcr.reheat, start.memo, moves, warm=POLISH_TEMPERATURE)])
+    return search.elite[0]
+
+
+def _nearby(costs: LinkCosts, anchors: Sequence[LinkCosts], rng: np.random.Generator) -> LinkCosts:
+    """Draw an anchor of the same α. Near ones are far likelier. Chance makes the means smooth."""
+    alike = [x for x in anchors if x.alpha == costs.alpha]
+    distances = np.array(
+        [np.hypot(x.gamma_a - costs.gamma_a, x.gamma_l - costs.gamma_l) for x in alike]
+    )
+    weights = distances**-4
+    return alike[rng.choice(len(alike), p=weights / weights.sum())]

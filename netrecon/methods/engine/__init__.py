@@ -3,7 +3,6 @@
 ``nodes``     a market as two lists of whole numbers, which is how the searches see it
 ``search``    restarts, the clock and Ctrl-C
 ``bound``     a cost that no network can beat, with ``hosting`` for when both sides pay
-``pool``      the solutions that one market's settings share in a sweep
 ``flows``     placing what a method has left over
 ``pairs``     limits and known loans as arrays
 """

@@ -8,9 +8,9 @@ import numpy as np
 from netrecon.costs import LinkCosts
 from netrecon.market import Market
 from netrecon.methods.engine.nodes import nodes_of, price, to_network
-from netrecon.methods.engine.pool import Pool
 from netrecon.methods.engine.search import Search, budget
 from netrecon.methods.forests import forest, pivots
+from netrecon.methods.forests.pool import Pool
 from netrecon.methods.run import Run
 from netrecon.network import Network
 
