@@ -50,4 +50,5 @@ parts:
       - file: book/reference/api
       - file: book/reference/cli
       - file: book/reference/architecture
+      - file: book/reference/upgrading
       - file: book/bibliography

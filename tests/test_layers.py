@@ -1,8 +1,10 @@
 """The paper's part stands alone. ``make lint`` checks the direction of the imports."""
 
 import json
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import jedi
@@ -63,3 +65,18 @@ def test_kernels_that_an_older_version_compiled_are_not_opened(tmp_path):
     for name in ("Old", "Renamed"):
         (tmp_path / "kernels.py").write_text(source.replace("Old", name))
         assert python("import kernels; print(kernels.run())", cwd=tmp_path).strip() == "3"
+
+
+def test_the_architecture_page_names_real_files_in_the_order_of_the_layers():
+    page = (ROOT / "book/reference/architecture.md").read_text("utf-8")
+    paper, rooms, methods = (
+        re.findall(r"`([\w/]+(?:/|\.py))`", " ".join(re.findall(r"(?m)^\| (.+?) \|", table)))
+        for table in re.findall(r"(?m)^\|:--.*\n((?:\|.*\n)+)", page)
+    )
+    assert all((ROOT / "netrecon" / file).is_file() for file in paper)
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    contracts = settings["tool"]["importlinter"]["contracts"]
+    for listed, contract in zip((rooms, methods), contracts, strict=True):
+        container = ROOT / contract["containers"][0].replace(".", "/")
+        layers = " | ".join(contract["layers"]).split(" | ")
+        assert listed == [f"{name}/" for name in layers if (container / name).is_dir()]
