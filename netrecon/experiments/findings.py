@@ -1,26 +1,31 @@
-"""The paper's substantive findings, each with the least that would count, and two judgements.
+"""The paper's substantive findings, each with the least that would count, and their judgements.
 
-:func:`headlines` asks whether one search's networks show a finding. :func:`survival` asks
-whether all the nearly cheapest networks do. The thresholds are the book's, for 100 banks.
+:func:`stylised_facts` sets networks beside the observed ones. :func:`headlines` asks whether one
+search's networks show a finding, and :func:`survival` whether all the nearly cheapest networks do.
+The thresholds in ``FINDINGS`` are the book's, for 100 banks.
 """
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from netrecon.costs import LinkCosts
 from netrecon.experiments.example_claims import example_scorecard
+from netrecon.experiments.published import balance_sheets, calibration, observed_markets
 from netrecon.experiments.scorecard import interval, numbers, scorecard, spell
 from netrecon.experiments.studies import BOTH_PAY, LENDERS_PAY, MINIMUM_DENSITY, REGIMES, at
 
 __all__ = [
     "FINDINGS",
+    "balance_sheets",
+    "calibration",
     "example_scorecard",
     "headlines",
     "numbers",
+    "observed_markets",
     "scorecard",
     "spell",
+    "stylised_facts",
     "survival",
 ]
 
@@ -44,13 +49,13 @@ _HUB = "Five links are more than the average bank has in the sparsest observed m
 _CORE = "A core cannot grow by less than one bank."
 _WEAK = "Chance alone gives a correlation of about 0.1 over this many links."
 _DENSE = "That is a density of 2.2%, the lowest of the observed markets with under 200 banks."
-_FIT = "That is the worst fit among the five observed markets."
+_FIT = "That is the worst fit among the six observed markets."
 _UNEVEN = "That is about what one bank gaining five links does to an even network."
 # fmt: off
 #: The paper's three broad claims come first, and the scorecard's other headlines next.
 FINDINGS = {
     "density": Finding("Density is realistic", LENDERS_PAY, "links", False, 1, 218, _DENSE),
-    "tiers": Finding("There is a core and a periphery", BOTH_PAY, "core_error", False, -1, 0.413,
+    "tiers": Finding("There is a core and a periphery", BOTH_PAY, "core_error", False, -1, 0.538,
                      _FIT),
     "optimal": Finding("The search ends near the optimum", LENDERS_PAY, "excess", False, -1, 1,
                        "One per cent is about the price of a whole needless link."),
@@ -66,7 +71,7 @@ FINDINGS = {
     "borrowers": Finding("Borrowers grow more uneven", LENDERS_PAY, "borrower_concentration",
                          True, 1, 0.002, _UNEVEN),
     "tiers_lenders": Finding("There is a core and a periphery", LENDERS_PAY, "core_error", False,
-                             -1, 0.413, _FIT),
+                             -1, 0.538, _FIT),
     "core_lenders": Finding("The core grows", LENDERS_PAY, "core_size", True, 1, 1, _CORE),
     "density_both": Finding("Density is realistic", BOTH_PAY, "links", False, 1, 218, _DENSE),
     "hubs_both": Finding("Hubs form", BOTH_PAY, "hub_links", True, 1, 5, _HUB),
@@ -76,6 +81,42 @@ FINDINGS = {
 }
 # fmt: on
 HEADLINES = 8
+#: The paper's three stylised facts, and the statistic that is lower the more each of them holds.
+FACTS = {"sparse": "links_per_bank", "core": "core_error", "disassortative": "assortativity"}
+
+
+def _verdict(low: float, high: float, sign: int, needed: float) -> str:
+    """Judge an interval by whether all, some or none of it reaches a threshold."""
+    reached = [sign * (end - needed) >= 0 for end in (low, high)]
+    if all(reached):
+        return "holds"
+    return "unclear" if any(reached) else "fails"
+
+
+def stylised_facts(networks: pd.DataFrame) -> pd.DataFrame:
+    """Set the rows of a study at one setting beside the observed markets.
+
+    A fact *holds* if the whole 95% interval of its mean is no higher than the highest observed
+    value. It ``overshoots`` if the interval is even below the lowest. ``share`` is the share of the
+    networks that hold it one by one.
+    """
+    observed = observed_markets()
+    networks = networks.assign(links_per_bank=networks.links / networks.banks)
+    rows = {}
+    for fact, statistic in FACTS.items():
+        effect, low, high = interval(networks[statistic])
+        lowest, highest = observed[statistic].min(), observed[statistic].max()
+        rows[fact] = {
+            "effect": effect,
+            "low": low,
+            "high": high,
+            "observed_low": lowest,
+            "observed_high": highest,
+            "verdict": _verdict(low, high, -1, highest),
+            "overshoots": high < lowest,
+            "share": (networks[statistic] <= highest).mean(),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def _labels(key: str) -> dict[str, object]:
@@ -99,35 +140,35 @@ def headlines(table: pd.DataFrame, rival: pd.DataFrame) -> pd.DataFrame:
         if finding.change:
             values = values - at(table, MINIMUM_DENSITY)[finding.statistic]
         effect, low, high = interval(values)
-        reached = [finding.sign * (end - finding.needed) >= 0 for end in (low, high)]
-        verdict = ("fails", "unclear", "holds")[sum(reached)]
+        verdict = _verdict(low, high, finding.sign, finding.needed)
         rows.append(_labels(key) | {"effect": effect, "low": low, "high": high, "verdict": verdict})
     return pd.DataFrame(rows).drop(columns="costs").set_index("key")
 
 
-def survival(ranges: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+def survival(ranges: pd.DataFrame, tolerance: float, banks: int = 100) -> pd.DataFrame:
     """Judge the findings on the table of :meth:`Studies.ranges`, at one of its tolerances.
 
     ``low`` and ``high`` are the means over markets of the least and the greatest effect that a
     choice of networks can give. A finding is *forced* if both reach the threshold, *contradicted*
     if neither does, and otherwise *undetermined*. The first two become *too close* if the nearer
     end is within ``MARGIN`` of the threshold. ``markets`` counts the markets that, judged alone,
-    lie on the same side of it.
+    lie on the same side of it. Thresholds on the number of links grow with ``banks``.
     """
-    rows, verdicts = [], np.array([CONTRADICTED, UNDETERMINED, FORCED])
+    rows = []
     for key, finding in FINDINGS.items():
         chosen = ranges[(ranges.tolerance == tolerance) & (ranges.statistic == finding.statistic)]
         if chosen.empty:  # Nearness to the optimum belongs to a search, and has no range.
             continue
+        needed = finding.needed * banks / 100 if finding.statistic == "links" else finding.needed
         ends = at(chosen, finding.costs)[["low", "high"]]
         if finding.change:
             ends -= at(chosen, MINIMUM_DENSITY).loc[ends.index, ["high", "low"]].to_numpy()
-        each, overall = (
-            verdicts[np.sum(finding.sign * (x.to_numpy() - finding.needed) >= 0, axis=-1)]
-            for x in (ends, ends.mean())
-        )
-        judged = {"verdict": str(overall), "markets": int((each == overall).sum())}
-        if overall != UNDETERMINED and (ends.mean() / finding.needed - 1).abs().min() < MARGIN:
-            judged["verdict"] = TOO_CLOSE
-        rows.append(_labels(key) | dict(ends.mean()) | judged)
+        means = ends.mean()
+        overall = _verdict(means.low, means.high, finding.sign, needed)
+        each = [_verdict(low, high, finding.sign, needed) for low, high in ends.to_numpy()]
+        verdict = {"holds": FORCED, "unclear": UNDETERMINED, "fails": CONTRADICTED}[overall]
+        if verdict != UNDETERMINED and (means / needed - 1).abs().min() < MARGIN:
+            verdict = TOO_CLOSE
+        judged = {"needed": needed, "verdict": verdict, "markets": each.count(overall)}
+        rows.append(_labels(key) | dict(means) | judged)
     return pd.DataFrame(rows).drop(columns="costs").set_index("key")

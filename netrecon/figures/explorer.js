@@ -8,6 +8,7 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
   const SIDE = 400; // of a drawing
   const START = { alpha: 1, gamma_a: 0.7, gamma_l: 0.7 };
   let method = methods[0];
+  let market = data.markets[0];
 
   function add(parent, tag, attributes = {}, text = "") {
     const node = document.createElementNS(parent.namespaceURI, tag);
@@ -20,14 +21,10 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
     const order = [...amounts.keys()].sort((i, j) => amounts[j] - amounts[i]);
     return amounts.map((_, bank) => order.indexOf(bank));
   }
-  const rows = ranks(data.assets);
-  const columns = ranks(data.liabilities);
-  const sizes = data.assets.map((lent, bank) => lent + data.liabilities[bank]);
-  const largest = Math.max(...sizes);
 
   // A slider's position is an index into the values that were computed.
   const sliders = Object.keys(START).map((name) => {
-    const values = [...new Set(data.views.map((view) => view[name]))].sort((a, b) => a - b);
+    const values = [...new Set(market.views.map((view) => view[name]))].sort((a, b) => a - b);
     const distances = values.map((value) => Math.abs(value - START[name]));
     const input = find(`input[name=${name}]`);
     Object.assign(input, { min: 0, max: values.length - 1, step: 1 });
@@ -36,16 +33,22 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
     return { name, values, input };
   });
 
-  for (const name of methods) {
-    const label = add(find("fieldset"), "label");
-    const input = add(label, "input", { type: "radio", name: "method", value: name });
-    input.checked = name === method;
-    input.addEventListener("change", () => {
-      method = name;
-      update();
+  function addChoices(name, labels, choose) {
+    const group = find(`fieldset[name=${name}s]`);
+    if (labels.length === 1 && !labels[0]) return group.remove();
+    labels.forEach((text, k) => {
+      const label = add(group, "label");
+      const input = add(label, "input", { type: "radio", name, value: text });
+      input.checked = k === 0;
+      input.addEventListener("change", () => {
+        choose(k);
+        update();
+      });
+      label.append(` ${text}`);
     });
-    label.append(` ${name}`);
   }
+  addChoices("market", data.markets.map(({ label }) => label), (k) => (market = data.markets[k]));
+  addChoices("method", methods, (k) => (method = methods[k]));
 
   // JupyterLab would otherwise take the arrow keys for itself.
   for (const input of root.querySelectorAll("input")) input.dataset.lmSuppressShortcuts = true;
@@ -63,7 +66,7 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
   }
 
   function linkText(view, k) {
-    const [lender, borrower] = [view.lenders[k], view.borrowers[k]].map((i) => data.names[i]);
+    const [lender, borrower] = [view.lenders[k], view.borrowers[k]].map((i) => market.names[i]);
     return `${lender} lends ${view.amounts[k].toLocaleString("en-GB")} to ${borrower}`;
   }
 
@@ -77,7 +80,8 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
   function drawMatrix(view) {
     const box = [-28, -28, SIDE + 36, SIDE + 36];
     const svg = clear(find(".nr-matrix"), box, `Adjacency matrix with ${view.lenders.length} links`);
-    const cell = SIDE / data.names.length;
+    const [rows, columns] = [market.assets, market.liabilities].map(ranks);
+    const cell = SIDE / market.names.length;
     add(svg, "rect", { width: SIDE, height: SIDE, fill: "none", stroke: "#999" });
     add(svg, "text", { x: SIDE / 2, y: -8 }, "Borrowers, from largest to smallest");
     const turned = { x: -SIDE / 2, y: -8, transform: "rotate(-90)" };
@@ -93,6 +97,8 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
     const reach = data.scale + 17;
     const box = [-reach, -reach, 2 * reach, 2 * reach];
     const svg = clear(find(".nr-graph"), box, `Network with ${view.lenders.length} links`);
+    const sizes = market.assets.map((lent, bank) => lent + market.liabilities[bank]);
+    const largest = Math.max(...sizes);
     const [plain, lending, borrowing] = data.roles;
     const [hubLenders, hubBorrowers] = view.hubs;
     const [below, above] = [add(svg, "g"), add(svg, "g")];
@@ -109,7 +115,7 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
       const fill = hub ? (out >= into ? lending : borrowing) : plain;
       const r = 2.5 + (hub ? 12 : 7) * Math.sqrt(sizes[bank] / largest);
       const disc = add(svg, "circle", { cx: x, cy: -y, r, fill, stroke: "#fff" });
-      add(disc, "title", {}, `${data.names[bank]} lends to ${out} and borrows from ${into}`);
+      add(disc, "title", {}, `${market.names[bank]} lends to ${out} and borrows from ${into}`);
     });
   }
 
@@ -129,7 +135,7 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
 
   function update() {
     const setting = Object.entries(readSetting());
-    const views = data.views.filter((view) => setting.every(([name, value]) => view[name] === value));
+    const views = market.views.filter((view) => setting.every(([name, value]) => view[name] === value));
     const view = views.find((candidate) => candidate.method === method);
     fillTable(views);
     find(".nr-drawings").style.visibility = view ? "visible" : "hidden";

@@ -1,4 +1,4 @@
-"""An interactive figure of one market's networks: an HTML fragment that holds all it needs.
+"""An interactive figure of a market's networks: an HTML fragment that holds all it needs.
 
 Where scripts do not run, as in a notebook that is not trusted, the fragment shows a table instead.
 """
@@ -58,29 +58,32 @@ def explorer_table(networks: Networks) -> pd.DataFrame:
     )
 
 
-def explorer_html(networks: Networks, table: pd.DataFrame) -> str:
+def explorer_html(
+    networks: Networks | Mapping[str, Networks], table: pd.DataFrame | None = None
+) -> str:
     """Return the controls, drawings and data as HTML that asks nothing of a server.
 
-    ``table`` is the :func:`explorer_table` of ``networks``. They must all be of one market, and
-    cover one grid of γ for each method and α, with γ = 1 on a side that does not pay.
+    ``networks`` must all be of one market, and cover one grid of γ for each method and α, with
+    γ = 1 on a side that does not pay. ``table`` is their :func:`explorer_table`, if it is at hand.
+    To let the reader switch between markets, pass a dict from each one's label to its networks.
     """
     markup, style, script = (
         files(__package__).joinpath(f"explorer.{kind}").read_text(encoding="utf-8")
         for kind in ("html", "css", "js")
     )
-    first = next(iter(networks.values()))
-    rows = table.to_dict("records")
-    views = [_view(network, row) for network, row in zip(networks.values(), rows, strict=True)]
+    given: Any = networks
+    if all(isinstance(label, str) for label in given):
+        markets = [_market(label, given[label], None) for label in given]
+    else:
+        markets = [_market("", given, table)]
+    views = markets[0]["views"]
     data = {
         "markup": markup,
-        "names": first.names,
-        "assets": first.assets.tolist(),
-        "liabilities": first.liabilities.tolist(),
         "labels": [_LABELS[name] for name in SHOWN],
-        "colours": {method: METHOD_COLOURS[method] for method, _ in networks},
+        "colours": {view["method"]: METHOD_COLOURS[view["method"]] for view in views},
         "roles": list(ROLES.values()),
         "scale": _SCALE,
-        "views": views,
+        "markets": markets,
     }
     # With no < in it, no bank's name can end the script element.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
@@ -89,6 +92,18 @@ def explorer_html(networks: Networks, table: pd.DataFrame) -> str:
         f'<div class="nr-waiting">{_still(views)}</div>\n'
         f'<script type="application/json">{text}</script>\n</div>\n<script>\n{script}</script>'
     )
+
+
+def _market(label: str, networks: Networks, table: pd.DataFrame | None) -> dict[str, Any]:
+    first = next(iter(networks.values()))
+    rows = (explorer_table(networks) if table is None else table).to_dict("records")
+    return {
+        "label": label,
+        "names": first.names,
+        "assets": first.assets.tolist(),
+        "liabilities": first.liabilities.tolist(),
+        "views": [_view(x, row) for x, row in zip(networks.values(), rows, strict=True)],
+    }
 
 
 def _still(views: list[dict[str, Any]]) -> str:

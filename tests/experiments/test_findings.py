@@ -1,8 +1,13 @@
 import pandas as pd
 import pytest
 
-from netrecon._support.sources import data_path
-from netrecon.experiments.findings import FINDINGS, headlines, survival
+from netrecon.experiments.findings import (
+    FINDINGS,
+    headlines,
+    observed_markets,
+    stylised_facts,
+    survival,
+)
 from netrecon.experiments.studies import FOLLOWED, LENDERS_PAY, MINIMUM_DENSITY
 
 
@@ -41,6 +46,21 @@ def test_a_sure_but_small_effect_fails():
 
 
 def test_thresholds_are_those_of_the_observed_markets():
-    observed = pd.read_csv(data_path("published/interbank_markets.csv"))
-    assert FINDINGS["density"].needed == round(99 * observed.density[observed.banks < 200].min())
-    assert FINDINGS["tiers"].needed == pytest.approx(observed.core_error.max() / 100)
+    observed = observed_markets()
+    assert FINDINGS["density"].needed == round(9900 * observed.density[observed.banks < 200].min())
+    assert FINDINGS["tiers"].needed == pytest.approx(observed.core_error.max())
+
+
+def test_the_stylised_facts_are_judged_by_the_observed_range():
+    networks = pd.DataFrame(
+        {
+            "banks": 100,
+            "links": [180, 181, 182, 183],
+            "core_error": [0.50, 0.51, 0.52, 0.51],  # Worse than five markets, but not Argentina.
+            "assortativity": [-0.1, -0.2, -0.1, -0.2],
+        }
+    )
+    facts = stylised_facts(networks)
+    assert facts.verdict.tolist() == ["holds", "holds", "fails"]
+    assert facts.overshoots.tolist() == [True, False, False]
+    assert facts.share.tolist() == [1, 1, 0]

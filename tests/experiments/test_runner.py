@@ -165,6 +165,8 @@ def test_the_paper_profile_is_the_papers_experiment():
         (lambda: Design("magic"), "magic"),
         (lambda: Design("pnwcr", market={"size": 3}), "size"),
         (lambda: Design("pnwcr", []), "settings"),
+        (lambda: Design("pnwcr", anchors=[nr.LinkCosts(1)]), "alpha = 0.5"),
+        (lambda: Design("pnwcr", market=[]), "market"),
         (lambda: run(DESIGNS, 0), "markets"),
         (lambda: run(DESIGNS, 1, workers=0), "workers"),
         (lambda: Studies("huge"), "huge"),
@@ -181,3 +183,13 @@ def test_minimum_density_does_not_inherit_a_tied_network_with_hubs():
     table = run(Design("pnwcr", settings, {"banks": 40, "median": 10**9}, 0.1), 4, workers=1)
     concentration = table.pivot(index="market", columns="gamma_a", values="lender_concentration")
     assert (concentration[0.7] > concentration[1.0]).all()
+
+
+def test_an_anchor_has_a_network_of_its_own_and_other_settings_start_from_one():
+    borrowers, both, between = (
+        nr.LinkCosts(a, g, g) for a, g in ((0, 0.7), (0.5, 0.7), (0.5, 0.6))
+    )
+    design = Design("pnwcr", [borrowers, both, between], effort=0.05, anchors=[borrowers, both])
+    links = {costs: set(x.to_networkx().edges) for costs, x in networks(design, 0).items()}
+    assert len(links[both] & links[borrowers]) < 0.25 * len(links[both])
+    assert len(links[both] & links[between]) > 0.5 * len(links[both])

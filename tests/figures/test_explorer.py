@@ -12,8 +12,9 @@ def test_the_fragment_holds_the_networks_and_keeps_names_as_text():
     networks = {("forest", LinkCosts(1, 0.7, 1)): star}
     soup = BeautifulSoup(explorer_html(networks, explorer_table(networks)), "html.parser")
     data = json.loads(soup.find("script", type="application/json").string)
-    assert data["names"] == names
-    (view,) = data["views"]
+    (market,) = data["markets"]
+    assert market["names"] == names
+    (view,) = market["views"]
     assert (view["borrowers"], view["amounts"]) == ([1, 2, 3], [5, 6, 7])
     assert dict(zip(data["labels"], view["statistics"], strict=True))["Cost"] == "2.19"
 
