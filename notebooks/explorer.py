@@ -9,13 +9,13 @@
 # %% [markdown]
 # # Explore one market
 #
-# Here you can turn the model's dials yourself. The banks' totals never change. Only the setting
-# does, and with it the cheapest way to link them.
+# Here you can turn the model's dials yourself. Within a market, the banks' totals never change.
+# Only the setting does, and with it the cheapest way to link them.
 #
 # **What you will learn**
 #
 # - how one market's network changes with who pays for links, and with how fast links get cheaper;
-# - how much of what you see depends on the search;
+# - how much of what you see depends on the search, and on how unequal the banks are;
 # - why a statistic can jump although the cost hardly cares.
 
 # %% tags=["parameters"]
@@ -23,6 +23,9 @@ profile = "quick"  # "paper" for the full size
 seed = 0
 number = None  # which of the artificial markets to show; None takes the most typical
 markets = None  # how many markets to choose from; None leaves it to the profile
+banks = 100  # in each market
+sigma = 1.0  # how unequal the banks are: the standard deviation of log size
+correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
@@ -37,14 +40,28 @@ from netrecon.chapter import (
     Studies,
     explorer_html,
     explorer_table,
+    findings,
     name_panel,
     panels,
 )
 
 page = Page("explorer", profile)
-studies = Studies(profile, seed, markets, workers, scheduler)
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 shown = studies.typical_market() if number is None else number
+
+# %% [markdown]
+# We solve two markets. One is of the kind that we used for the paper's figures. The other has the
+# skew and the correlation of the large American banks in 2020, the middle one of
+# [our three real cases](markets.py).
+
+# %%
+real = findings.calibration()["United States, 2020"]
+realistic = Studies(profile, seed, markets, workers, scheduler, banks=banks, **real)
 networks = studies.explorer_networks(shown)
+skewed = realistic.explorer_networks(shown)
+
 table = explorer_table(networks)
 costs = table.pivot(index=["alpha", "gamma_a", "gamma_l"], columns="method", values="cost")
 
@@ -59,12 +76,18 @@ costs = table.pivot(index=["alpha", "gamma_a", "gamma_l"], columns="method", val
 # link to see its details. On paper, see [the still figure](#still) instead.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+first = "Mild skew" if sigma < findings.balance_sheets().sigma.min() else "Chosen skew"
+choices = {
+    f"{first}, σ = {sigma:g}": networks,
+    f"Realistic skew, σ = {real['sigma']:.1f}": skewed,
+}
 which = ", [the typical one](one_market.py)" if number is None else ""
 page.say(f"""
-    This is artificial market {shown}{which}, with {table.banks[0]} banks. Two searches were run at
-    each of {len(costs)} settings: the paper's, `pnwcr`, and [our own](search.py), `forest`.
+    The first is artificial market {shown}{which}, with {banks} banks. Two searches were run at
+    each of {len(costs)} settings: the paper's, `pnwcr`, and [our own](search.py), `forest`. Try
+    letting both sides pay, and then switch the market. The rest of the chapter is about the first.
 """)
-page.html(explorer_html(networks, table))
+page.html(explorer_html(choices))
 
 # %% [markdown]
 # ## How to read it
@@ -190,7 +213,7 @@ fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", nco
 page.figure(
     "searches",
     fig,
-    data=table,
+    data=pd.concat(explorer_table(x).assign(market=label) for label, x in choices.items()),
     caption="`forest` against `pnwcr` on one market, with a point for each setting. "
     "On the grey diagonal the two agree.",
     alt="Two scatter plots of forest against pnwcr: the cost, and the most links at one bank.",

@@ -24,6 +24,9 @@
 profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
+banks = 100  # in each market
+sigma = 1.0  # how unequal the banks are: the standard deviation of log size
+correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
@@ -38,7 +41,9 @@ import netrecon as nr
 from netrecon.chapter import PALETTE, Page, Studies, artificial_market, name_panel, panels
 
 page = Page("markets", profile)
-studies = Studies(profile, seed, markets, workers, scheduler)
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 
 # %% [markdown]
 # ## Drawing a market

@@ -19,6 +19,9 @@
 profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
+banks = 100  # in each market
+sigma = 1.0  # how unequal the banks are: the standard deviation of log size
+correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
@@ -45,7 +48,9 @@ from netrecon.chapter import (
 )
 
 page = Page("survival", profile)
-studies = Studies(profile, seed, markets, workers, scheduler)
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 regimes = {name: REGIMES[name] for name in ("Minimum density", "Lenders pay", "Both pay")}
 minimum_density, lenders_pay, both_pay = regimes.values()
 

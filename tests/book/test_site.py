@@ -168,7 +168,7 @@ def test_front_door_and_search(tab, address):
 def test_the_explorer_works_by_keyboard_with_no_server(tab, site):
     table = pd.read_csv(site / "results" / "explorer" / "searches.csv")
     gammas = sorted(table["gamma_a"].unique())
-    table = table.set_index(["method", "alpha", "gamma_a", "gamma_l"])
+    table = table.set_index(["market", "method", "alpha", "gamma_a", "gamma_l"])
     tab.goto((site / "notebooks" / "explorer.html").as_uri())
 
     def press(*keys):
@@ -176,21 +176,25 @@ def test_the_explorer_works_by_keyboard_with_no_server(tab, site):
             tab.keyboard.press(key)
 
     def assert_shows(*setting):
-        method = tab.locator(".nr-explorer input:checked").input_value()
-        cost, links = table.loc[(method, *setting), ["cost", "links"]]
+        market, method = (x.input_value() for x in tab.locator(".nr-explorer input:checked").all())
+        cost, links = table.loc[(market, method, *setting), ["cost", "links"]]
         expect(tab.locator(".nr-graph line")).to_have_count(int(links))
         expect(tab.locator(".nr-matrix rect:has(title)")).to_have_count(int(links))
         expect(tab.locator(".nr-explorer td.nr-chosen").first).to_have_text(f"{cost:.2f}")
-        return method
+        return market, method
 
-    tab.locator(".nr-explorer input:checked").focus()
+    tab.locator(".nr-explorer input[name=method]:checked").focus()
     press("Tab", "End", "Tab", "Home")
     first = assert_shows(1, gammas[0], 1)
     expect(tab.locator("input[name=gamma_l]")).to_be_disabled()
     press("ArrowRight", "Shift+Tab", "ArrowLeft", "Tab", "Tab", "Home")
     assert_shows(0.5, gammas[1], gammas[0])
     press("Shift+Tab", "Shift+Tab", "Home", "Shift+Tab", "ArrowRight")
-    assert assert_shows(0, 1, gammas[0]) != first
+    second = assert_shows(0, 1, gammas[0])
+    press("Shift+Tab", "ArrowRight")
+    third = assert_shows(0, 1, gammas[0])
+    assert first[0] == second[0] != third[0]
+    assert first[1] != second[1] == third[1]
     assert tab.faults == []
 
 
