@@ -30,6 +30,7 @@ workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -96,7 +97,7 @@ page.html(explorer_html(choices))
 # ring of the others. The adjacency matrix has a row for each lender and a column for each borrower,
 # with the largest at the top left. A hub is a row or a column with many marks.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 regimes = {name: REGIMES[name] for name in ("Lenders pay", "Both pay")}
 pairs = [(name, method) for name in regimes for method in ("pnwcr", "forest")]
 still = {(name, method): networks[method, regimes[name]] for name, method in pairs}
@@ -106,6 +107,9 @@ fig, axes = panels(2, 2, height=5.8, width=5.4)
 for ax, ((name, method), network) in zip(axes, still.items(), strict=True):
     network.plot(ax, hubs=True)
     name_panel(ax, f"{name}, {method}")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "still",
     fig,
@@ -193,7 +197,7 @@ page.say(f"""
 # %% [markdown]
 # ## The two searches at every setting
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 largest = table.assign(hub=table[["busiest_lender", "busiest_borrower"]].max(axis=1)).pivot(
     index=["alpha", "gamma_a", "gamma_l"], columns="method", values="hub"
 )
@@ -210,6 +214,9 @@ for ax, title, values in zip(
     ax.set(xlabel="pnwcr", ylabel="forest")
     name_panel(ax, title)
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "searches",
     fig,

@@ -23,11 +23,12 @@ seed = 0
 import itertools
 import warnings
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import netrecon as nr
-from netrecon.chapter import PALETTE, Page, artificial_market, data_path, name_panel, panels
+from netrecon.chapter import PALETTE, Page, Studies, artificial_market, findings, name_panel, panels
 
 page = Page("limits", profile)
 warnings.simplefilter("ignore", nr.Notice)
@@ -62,8 +63,7 @@ periods = 8 if profile == "paper" else 3
 
 
 # %%
-def with_capital(number: int) -> nr.Market:
-    banks = artificial_market(100, seed=(seed, number), median=1000)
+def with_capital(banks: nr.Market, number: int) -> nr.Market:
     ratio = np.random.default_rng([seed, number, 1]).lognormal(0, 0.3, len(banks))
     return nr.Market(banks.assets, banks.liabilities, capital=np.ceil(ratio * banks.assets))
 
@@ -81,7 +81,7 @@ def floors(market: nr.Market, limit: float) -> np.ndarray:
 LIMITS = [None, 1, 0.5, 0.25, 0.15, 0.1]
 markets, refused = [], 0
 for number in itertools.count():
-    market = with_capital(number)
+    market = with_capital(artificial_market(100, seed=(seed, number), median=1000), number)
     try:
         nr.reconstruct(market, "maxent", terms=nr.Terms(limit=LIMITS[-1]))
         markets.append(market)
@@ -117,10 +117,8 @@ results = {
     for k, market in enumerate(markets)
 }
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-real = pd.read_csv(data_path("published/interbank_markets.csv"), index_col="market")
-real[real.columns.drop(["banks", "assortativity"])] /= 100
-real["links_per_bank"] = real.density * (real.banks - 1)
+# %%
+real = findings.observed_markets()
 
 shown = {limit: "none" if limit is None else f"{limit:.0%}" for limit in LIMITS}
 rows = pd.DataFrame(
@@ -155,16 +153,18 @@ for ax in axes[-2:]:
     ax.set_xlabel("Limit (% of capital)")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 over = f"{count} markets" if count > 1 else "one market"
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "tightening",
     fig,
     data=rows[["costs", "limit", "market", "density", "lender_concentration", *titles]],
     caption=f"""Cheap networks as the limit tightens from left to right, for {over} of 100 banks.
-    {"Lines are means, and coloured bands span the markets. " * (count > 1)}Black marks and the
-    grey band are five national markets from
-    [Anand et al. (2018)](../book/references.bib#anand2018). They differ in
-    size, so (a) gives density as links per bank. No real values are published for (c).""",
-    alt="Six line charts of network statistics against the limit, beside five real markets.",
+    Lines are means, and any coloured bands span the markets. Black marks and the
+    grey band are [six observed markets](real_networks.py). They differ in size, so (a) gives
+    density as links per bank. No real values are published for (c).""",
+    alt="Six line charts of network statistics against the limit, beside six real markets.",
 )
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -217,6 +217,60 @@ page.glue(markets=count)
 page.glue(links_per_bank=basel.links_per_bank, free_links_per_bank=free.links_per_bank)
 
 # %% [markdown]
+# ## On realistic bank sizes
+#
+# Those markets have a skew of $\sigma = 1$. In [the calibrated markets](markets.py#real), a few
+# banks are so large that they can hardly spread their business over the rest. So we first ask how
+# many of the markets can meet a limit of 25% at all, and then rebuild the first few of each kind
+# that can.
+
+# %%
+calibrated, sources = Studies(profile, seed).calibrated(), list(findings.calibration())
+tried = []
+for number in range(calibrated.markets):
+    market, source = with_capital(calibrated.market(number), number), sources[number % len(sources)]
+    row = {"source": source}
+    try:
+        nr.reconstruct(market, "maxent", terms=nr.Terms(limit=0.25))
+        row["feasible"] = True
+    except nr.InputError:
+        row["feasible"] = False
+    done = sum(earlier["source"] == source and "links" in earlier for earlier in tried)
+    if row["feasible"] and done < count:
+        row |= nr.describe(rebuild(market, SETTINGS["γ = 0.7"], limit=0.25).network)
+    tried.append(row)
+tried = pd.DataFrame(tried).reindex(columns=["source", "feasible", "links", "banks", "core_error"])
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+tried["links_per_bank"] = tried.links / tried.banks
+by_source = tried.groupby("source", sort=False)
+page.table(
+    "calibrated",
+    pd.DataFrame(
+        {
+            "Markets": by_source.size(),
+            "Can meet 25%": by_source.feasible.sum(),
+            "Rebuilt": by_source.links.count(),
+            "Links per bank": by_source.links_per_bank.mean(),
+            "Core error": by_source.core_error.mean(),
+        }
+    ).rename_axis("Sizes like those of"),
+    caption="The calibrated markets under a limit of 25%, with both sides paying at γ = 0.7.",
+    formats={"Links per bank": ".1f", "Core error": ".2f"},
+)
+outcome = ""
+if tried.feasible.any():
+    outcome = f"Those that we rebuilt have {tried.links_per_bank.mean():.1f} links per bank."
+page.say(f"""
+    Of the {len(tried)} markets in [the table](#calibrated), {tried.feasible.sum()} can meet the
+    limit. {outcome} In the others, some bank is too large for its partners. Real giants get round
+    that by holding more capital against their lending to banks, or by dealing abroad. So a limit
+    can explain the number of links only together with capital that suits the market.
+""")
+page.glue(calibrated=len(tried), feasible=tried.feasible.sum())
+page.glue(calibrated_links_per_bank=tried.links_per_bank.mean())
+
+# %% [markdown]
 # ## Does $\gamma$ still matter?
 #
 # Suppose that lenders pay everything, so $\alpha = 1$. A lender's cost rises with each link at
@@ -261,7 +315,7 @@ columns = {
 page.table(
     "gamma",
     by_setting[list(columns)].rename(columns=columns).reset_index(),
-    caption=f"Networks for {over} at a limit of 25%{', as means' * (count > 1)}. The fourth "
+    caption=f"Networks for {over} at a limit of 25%, as means. The fourth "
     "column counts the links beyond the sum of the lenders' floors.",
     formats=dict.fromkeys(columns.values(), ".1f") | {"Borrower concentration": ".3f"},
 )
@@ -323,9 +377,8 @@ for c in (0, 0.02, 1):
         memory = {"previous": paths[c][-1], "new_link_cost": c} if c else {}
         paths[c].append(rebuild(market, costs, period, limit=0.25, **memory).network)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
 
-
+# %%
 def pairs(network: nr.Network) -> set:
     return set(zip(network.lenders, network.borrowers, strict=True))
 
@@ -350,6 +403,9 @@ for ax, title in zip(axes, ("Kept from last period", "Kept since the start"), st
     name_panel(ax, title)
 axes[0].set_ylabel("Share of links")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "persistence",
     fig,

@@ -12,11 +12,12 @@
 # One small example cannot show what a cost model does in general.
 # [Maringer, Craig and Paterlini (2022)](../book/references.bib#maringer2022) therefore solve 100
 # artificial markets of 100 banks each, with log-normal sizes. Their text does not give the
-# parameters, so we have to choose them. One choice that looks innocent turns out to matter.
+# parameters, so we have to choose them. Two choices turn out to matter: how unequal the banks are,
+# and the unit in which they count.
 #
 # **What you will learn**
 #
-# - how the markets in the experiments are drawn;
+# - how the markets in the experiments are drawn, and how they compare with real balance sheets;
 # - why the number of links depends on exact matches between sums;
 # - why the unit in which amounts are counted is therefore an assumption of the model.
 
@@ -34,50 +35,54 @@ scheduler = None  # the address of a Dask scheduler
 import warnings
 from itertools import combinations
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import netrecon as nr
-from netrecon.chapter import PALETTE, Page, Studies, artificial_market, name_panel, panels
+from netrecon.chapter import PALETTE, Page, Studies, artificial_market, findings, name_panel, panels
 
 page = Page("markets", profile)
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
 
 # %% [markdown]
 # ## Drawing a market
 #
-# 1. Draw each bank's assets and liabilities independently from a log-normal distribution with
-#    a median of 100 units. The logarithm of size has a standard deviation of $\sigma = 1$.
+# 1. Draw each bank's assets and liabilities from a log-normal distribution with a median of 100
+#    units. The standard deviation of the logarithm of size is the **skew** $\sigma$. The two
+#    logarithms of one bank have a correlation of $\rho$.
 # 2. Scale both sides to the same total.
 # 3. Round to whole units, with at least one unit for each bank on each side.
-#
-# These values were chosen because a trial run with them gave the directions of the paper's
-# Figure 1. That favours the paper, so [the robustness chapter](robustness.py) varies each one.
+# 4. Start again if one bank is so large that it would have to lend to itself.
 
 # %%
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 market = studies.market(0)
 market.to_frame().head()
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-laws = ["lognormal", "pareto", "chi-squared", "uniform", "bootstrap"]
-sizes = pd.DataFrame(
-    {
-        law: np.sort(artificial_market(seed=[seed, 0], distribution=law).assets)[::-1]
-        for law in laws
-    },
-    index=pd.RangeIndex(1, 101, name="rank"),
-)
+# %% [markdown]
+# The paper also tries four other distributions. Its bootstrap resamples confidential bank data, and
+# ours the totals of the countries in [the opening chapter](why.py).
+
+# %%
+sizes = pd.DataFrame(index=pd.RangeIndex(1, banks + 1, name="rank"))
+for name in ["lognormal", "pareto", "chi-squared", "uniform", "bootstrap"]:
+    drawn = artificial_market(seed=[seed, 0], distribution=name, **studies.kind)
+    sizes[name] = np.sort(drawn.assets)[::-1]
+
 fig, (left, right) = panels(1, 2, height=3.3, width=5.4)
 left.loglog(market.assets, market.liabilities, "o", color=PALETTE[6], alpha=0.7)
 left.set(xlabel="Assets (units)", ylabel="Liabilities (units)")
 name_panel(left, "The first market")
-for law, style in zip(sizes, ["-", "--", "-.", ":", "-"], strict=True):
-    right.semilogy(sizes[law], style, label=law.replace("logn", "log-n").capitalize())
+for name, style in zip(sizes, ["-", "--", "-.", ":", "-"], strict=True):
+    right.semilogy(sizes[name], style, label=name.replace("logn", "log-n").capitalize())
 right.set(xlabel="Rank of the bank", ylabel="Assets (units)")
 fig.legend(loc="outside lower right", ncols=3)
 name_panel(right, "Five distributions")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "sizes",
     fig,
@@ -86,12 +91,53 @@ page.figure(
     draw from each distribution from largest to smallest.""",
     alt="A cloud of banks, and five falling curves of size against rank.",
 )
-page.say(f"""
-    [These sizes](#sizes) are skewed: in the first market, the ten largest lenders hold
-    {np.sort(market.assets)[-10:].sum() / market.total:.0%} of all assets. Panel (b) adds the other
-    four distributions that the paper tries. Its bootstrap resamples confidential bank data. Ours
-    resamples the totals of the countries in [the opening chapter](why.py).
+page.say(rf"""
+    [The figure](#sizes) has $\sigma = {sigma:g}$ and $\rho = {correlation:g}$. In the first market,
+    the largest tenth of the lenders hold
+    {np.sort(market.assets)[-max(banks // 10, 1) :].sum() / market.total:.0%} of all assets.
 """)
+
+# %% [markdown]
+# ## Two sets of markets
+#
+# **For the paper's Figures 1 to 3** the book uses $\sigma = 1$ and $\rho = 0$, unless you set
+# others. Of the values that we tried, these come closest to the shapes that the paper describes.
+# With more skew, the curves of its Figure 1 turn into steps.
+#
+# Real banks are far more unequal than that, and those that lend a lot tend to borrow a lot.
+
+# %%
+sheets = findings.balance_sheets()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+headers = {
+    "banks": "Banks",
+    "sigma_assets": "σ of assets",
+    "sigma_liabilities": "σ of liabilities",
+    "correlation": "ρ",
+}
+page.table(
+    "real",
+    sheets[list(headers)].rename(columns=headers).rename_axis("Balance sheets"),
+    caption="""The skew of real lending and borrowing between banks, over the banks that do both. We
+    computed it from the Federal Reserve's form FR Y-15, the debtors' register of the Banco Central
+    de la República Argentina, and the European Banking Authority, which publishes only assets. The
+    American and European figures cover large banks alone.""",
+    formats=".2f",
+)
+
+# %% [markdown]
+# **For claims about realism** we therefore use **calibrated markets**. They copy, in turn, the
+# three rows of [the table](#real) that have both sides. Each takes its row's $\rho$, and the mean
+# of its two values of $\sigma$. We fixed that rule before running any study on them. Steps 3 and 4
+# trim the smallest and the largest banks, so it is worth checking what skew comes out.
+
+# %%
+calibrated, asked = studies.calibrated(), pd.DataFrame(findings.calibration()).T
+logs = [np.log(calibrated.market(number).to_frame()) for number in range(60)]
+came_out = [(x.std().mean(), x.assets.corr(x.liabilities)) for x in logs]
+came_out = pd.DataFrame(came_out, index=np.resize(asked.index, len(logs)), columns=asked.columns)
+pd.concat({"asked": asked, "drawn": came_out.groupby(level=0).mean()}, axis=1).round(2)
 
 # %% [markdown]
 # ## Links are saved by exact matches
@@ -101,6 +147,7 @@ page.say(f"""
 # borrowers of 5 and 7. It can settle within itself, and a group of $k$ nodes needs $k - 1$
 # links to do so. If the market splits into $G$ such groups, it needs
 #
+# <a id="groups"></a>
 # $$
 # \text{links} = 2N - G.
 # $$
@@ -114,10 +161,10 @@ page.say(f"""
 
 # %%
 medians = [10, 100, 1_000, 1_000_000, 1_000_000_000]
-table = studies.variants([{} if median == 100 else {"median": median} for median in medians])
+table = studies.variants([{"median": median} for median in medians])
 table["median"] = np.take(medians, table.design)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 links = table.groupby(["gamma_a", "median"]).links.agg(
     mean="mean", p10=lambda x: x.quantile(0.1), p90=lambda x: x.quantile(0.9)
 )
@@ -127,26 +174,28 @@ for (gamma, name), colour, marker in zip(names.items(), PALETTE[6:], "os", stric
     rows = links.loc[gamma]
     ax.fill_between(rows.index, rows.p10, rows.p90, color=colour, alpha=0.15, lw=0)
     ax.semilogx(rows["mean"], marker=marker, color=colour, label=name)
-ax.axhline(199, color=PALETTE[1], lw=1, ls="--", label="$2N - 1$")
+ax.axhline(2 * banks - 1, color=PALETTE[1], lw=1, ls="--", label="$2N - 1$")
 ax.set(xlabel="Median size (units)", ylabel="Links")
 ax.legend(loc="lower right")
 fewest, discounted = links.loc[1.0]["mean"], links.loc[0.7]["mean"]
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "unit",
     fig,
     data=links.reset_index(),
     caption=f"""Links found by `pnwcr` as the unit gets finer. Lines are means over
-    {table.market.nunique()} markets of 100 banks, and bands run from the 10th to the 90th
+    {table.market.nunique()} markets of {banks} banks, and bands run from the 10th to the 90th
     percentile.""",
     alt=f"""Two curves of links against the median size. That for minimum density runs from
     {fewest.iloc[0]:.0f} to {fewest.iloc[-1]:.0f}.""",
 )
 page.say(f"""
-    In [the figure](#unit) the search gets down to {fewest[10]:.0f} links when the median bank has
-    10 units, and to {fewest[100]:.0f} at our 100 units. At a billion units it ends with
-    {fewest.iloc[-1]:.0f}. The discount changes the number of links by
-    {discounted[100] - fewest[100]:.0f} at our unit, and by
-    {discounted.iloc[-1] - fewest.iloc[-1]:.0f} at the finest.
+    In [the figure](#unit) the search gets down to {fewest.iloc[0]:.0f} links when the median bank
+    has {fewest.index[0]:,} units. At {fewest.index[-1]:,} units it ends with {fewest.iloc[-1]:.0f}.
+    The discount changes the number of links by {discounted.iloc[0] - fewest.iloc[0]:.0f} in the
+    coarsest unit, and by {discounted.iloc[-1] - fewest.iloc[-1]:.0f} in the finest.
 """)
 
 # %% [markdown]
@@ -163,7 +212,7 @@ def sums_of_three(totals: pd.Series) -> dict:
     return {a + b + c: (i, j, k) for (i, a), (j, b), (k, c) in combinations(totals.items(), 3)}
 
 
-fine = artificial_market(seed=[seed, 0], median=1_000_000_000).to_frame()
+fine = artificial_market(seed=[seed, 0], median=medians[-1], **studies.kind).to_frame()
 lending, borrowing = sums_of_three(fine.assets), sums_of_three(fine.liabilities)
 matches = sorted(lending.keys() & borrowing.keys())
 
@@ -175,7 +224,7 @@ if matches:
     {", ".join(lending[total])} together lend {total:,.0f}, which is just what
     {", ".join(borrowing[total])} borrow."""
 else:
-    finding = "The first market happens to have no such match, so its balanced groups are larger."
+    finding = "The first market has no such match, so any balanced group in it has another size."
 page.say(f"""
     {finding} The search can only stumble on a match. In that market it finds
     {2 * len(fine) - 1 - found.links.iloc[0] or "none"}, and so ends with

@@ -11,7 +11,7 @@
 #
 # The case for decreasing costs is that the networks look more like real ones. More than what, and
 # how much like them? [The paper](../book/references.bib#maringer2022) compares with two older
-# methods in an appendix. We do the same, and add the published statistics of five real markets.
+# methods in its Appendix C. We do the same, and add the statistics of six real markets.
 #
 # **What you will learn**
 #
@@ -24,12 +24,11 @@ profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
-sigma = 1.0  # how unequal the banks are: the standard deviation of log size
-correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -41,15 +40,12 @@ from netrecon.chapter import (
     Page,
     Studies,
     at,
-    data_path,
+    findings,
     name_panel,
     panels,
 )
 
 page = Page("real_networks", profile)
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
 
 # %% [markdown]
 # ## The rivals
@@ -60,11 +56,13 @@ studies = Studies(
 #   draws a lender and a borrower at random and gives them a random share of what they could still
 #   trade. It repeats until nothing is left.
 #
-# We run both on our [artificial markets](markets.py), beside three regimes of the paper's search.
-# For real markets we use statistics that
-# [Anand et al. (2018)](../book/references.bib#anand2018) publish for five countries.
+# We run both on [the calibrated markets](markets.py#real), beside three regimes of the paper's
+# search. For real markets we use the statistics that
+# [Anand et al. (2018)](../book/references.bib#anand2018) publish for five countries, and our own
+# for [Argentina](../book/reference/argentina.md) in June 2019.
 
 # %%
+studies = Studies(profile, seed, markets, workers, scheduler, banks=banks).calibrated()
 searched = studies.main("pnwcr")
 rebuilt = {
     "Maximum entropy": studies.main("maxent"),
@@ -74,9 +72,7 @@ rebuilt = {
     },
 }
 
-real = pd.read_csv(data_path("published/interbank_markets.csv"), index_col="market")
-real[real.columns.drop(["banks", "assortativity"])] /= 100  # from percentages
-real["links_per_bank"] = real.density * (real.banks - 1)
+real = findings.observed_markets()
 
 # %% [markdown]
 # ## Six statistics
@@ -87,7 +83,7 @@ real["links_per_bank"] = real.density * (real.banks - 1)
 # banks that have few. **Dependency** is the share of a bank's total that its largest link takes,
 # on average.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 titles = {
     "links_per_bank": "Links per bank",
     "assortativity": "Assortativity",
@@ -96,33 +92,38 @@ titles = {
     "core": "Core share",
     "core_error": "Core error",
 }
-ours = pd.concat(rebuilt, names=["source", "row"])
+ours = pd.concat(rebuilt, names=["rebuilt", "row"])
 ours = ours.assign(links_per_bank=ours.links / ours.banks, core=ours.core_size / ours.banks)
-by_source = ours.groupby("source", sort=False)[list(titles)]
+by_source = ours.groupby("rebuilt", sort=False)[list(titles)]
 means, low, high = by_source.mean(), by_source.quantile(0.1), by_source.quantile(0.9)
 
-fig, axes = panels(3, 2, height=7.6, width=5.4, sharey=True)
+real_rows = len(rebuilt) + 0.5 + np.arange(len(real))
+fig, axes = panels(3, 2, height=7.2, width=5.4, sharey=True)
 for ax, (statistic, title) in zip(axes, titles.items(), strict=True):
     ax.axvspan(real[statistic].min(), real[statistic].max(), color="#EEEEEE", zorder=0)
     for y, (source, rows) in enumerate(rebuilt.items()):
         colour, marker = METHOD_COLOURS[rows.method.iloc[0]], METHOD_MARKERS[rows.method.iloc[0]]
         ax.hlines(y, low[statistic][source], high[statistic][source], color=colour)
         ax.plot(means[statistic][source], y, marker, color=colour, ms=5)
-    ax.plot(real[statistic], np.arange(5) + 5.5, "h", color=METHOD_COLOURS["observed"], ms=5)
+    ax.plot(real[statistic], real_rows, "h", color=METHOD_COLOURS["observed"], ms=5)
     name_panel(ax, title)
 axes[0].set_xscale("log")
 axes[0].set_xticks([1, 3, 10, 30, 100], ["1", "3", "10", "30", "100"])
-axes[0].set_yticks([*range(5), *np.arange(5) + 5.5], [*rebuilt, *real.index])
+axes[0].set_yticks([*range(len(rebuilt)), *real_rows], [*rebuilt, *real.index])
 axes[0].invert_yaxis()
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "statistics",
     fig,
     data=pd.concat([means, real[list(titles)]]).rename_axis("source").reset_index(),
-    caption=f"""Rebuilt networks above, and real ones below, from table 2 of
+    caption=f"""Our counterpart to the paper's Appendix C: rebuilt networks above, and real ones
+    below. The first five are from table 2 of
     [Anand et al. (2018)](../book/references.bib#anand2018). For the rebuilt ones, marks are means
     over {studies.markets} markets and lines run from the 10th to the 90th percentile. Grey spans
     the real values. Maximum entropy has no assortativity, since all its degrees are equal.""",
-    alt="Six dot plots that set five kinds of rebuilt network against five countries.",
+    alt="Six dot plots that set five kinds of rebuilt network against six countries.",
 )
 
 
@@ -136,40 +137,24 @@ def against_real(source: str, statistic: str, spec: str = ".2f") -> str:
 
 page.say(f"""
     Maximum entropy links everyone to everyone. For random matching, links per bank come to
-    {against_real("Random matching", "links_per_bank", ".1f")}. But nothing in it favours hubs, and
+    {against_real("Random matching", "links_per_bank", ".1f")}. Nothing in it favours hubs, and
     its assortativity is {against_real("Random matching", "assortativity")}.
 
     When both sides pay, the paper's search gives an assortativity of
     {against_real("Both pay", "assortativity")}. With no discount at all it gives
     {means.assortativity["Minimum density"]:.2f}. When both pay, its lender dependency is
     {against_real("Both pay", "lender_dependency")}, and its core error is
-    {against_real("Both pay", "core_error")}. These describe the networks that `pnwcr` finds.
-    [A later chapter](survival.py) asks how far the cost itself fixes them.
+    {against_real("Both pay", "core_error")}. [The next chapter](scorecard.py) turns such
+    comparisons into verdicts.
 """)
 
 # %% [markdown]
 # ## Too few links
 #
-# One difference is certainly the model's own. As long as every link costs something,
-# [a cheapest network](search.py) has at most $2N - 1$ links, whatever $\alpha$ and $\gamma$ are.
-# That is under two per bank. When only one side pays, a hub's further links are almost free, so
-# [a *nearly* cheapest network](survival.py) can have more.
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-real_low, real_high = real.links_per_bank.min(), real.links_per_bank.max()
-density, sparsest = rebuilt["Both pay"].density.mean(), real.density.idxmin()
-page.glue(real_low=real_low, real_high=real_high)
-page.say(f"""
-    **Without limits on the size of a loan, a cheapest network has fewer links per bank than any
-    of the five real markets.** They have {real_low:.1f} to {real_high:.1f}, and our networks
-    have {means.links_per_bank["Both pay"]:.1f} when both sides pay. The paper calls its
-    densities realistic,
-    and {density:.1%} is {"indeed above" if density > real.density.min() else "below"}
-    the lowest real density, {real.density.min():.1%}. But that value belongs to {sparsest}, whose
-    market has {real.banks[sparsest]:.0f} banks to our 100.
-""")
-
-# %% [markdown]
+# In panel (a), all three regimes have fewer links per bank than any real market. That is no
+# accident of our markets or of the search: [the model has a ceiling](scorecard.py#ceiling) of two
+# links per bank.
+#
 # Real banks keep more partners than their totals require, and the model as it stands gives them no
 # reason to. Two later chapters supply one. A supervisor may [cap the size of a loan](limits.py),
 # which forces a lender to spread. Or banks may only [tend towards cheap networks](temperature.py),
@@ -180,18 +165,15 @@ page.say(f"""
 # The paper also says that its contract sizes have a shorter right tail than left tail.
 
 # %%
-sources = {"maxent": "Lenders pay", "halaj-kok": "Lenders pay", "pnwcr": "Both pay"}
-amounts = {
-    method: np.concatenate(
-        [studies.networks(method, k)[REGIMES[regime]].amounts for k in range(studies.side_markets)]
-    )
-    for method, regime in sources.items()  # the first two methods ignore the costs
-}
+amounts = {}
+for method in ("maxent", "halaj-kok", "pnwcr"):
+    found = [studies.networks(method, k)[REGIMES["Both pay"]] for k in range(studies.side_markets)]
+    amounts[method] = np.concatenate([network.amounts for network in found])
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-edges = np.arange(-9, 11) / 3
+# %%
+edges = np.arange(-9, 14) / 3
 shares = pd.DataFrame(
-    {k: np.histogram(np.log10(x).clip(-3, 3.3), edges)[0] / len(x) for k, x in amounts.items()},
+    {k: np.histogram(np.log10(x).clip(-3, 4.3), edges)[0] / len(x) for k, x in amounts.items()},
     index=pd.Index(10 ** edges[:-1], name="from_size"),
 )
 labels = ["Maximum entropy", "Random matching", "Both pay"]
@@ -202,6 +184,9 @@ for method, label, style in zip(shares, labels, ["--", "-.", "-"], strict=True):
     ax.stairs(shares[method], 10**edges, color=colour, ls=style, lw=1.5, label=label)
 ax.set(xscale="log", xlabel="Contract size (units)", ylabel="Share of links")
 fig.legend(loc="outside upper center", ncols=3)
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "contracts",
     fig,
@@ -220,7 +205,7 @@ verdict = {
     (False, False): "holds on neither scale",
 }[log_skew < 0, skew < 0]
 page.say(f"""
-    [Few links mean large contracts](#contracts): a median of {contracts.median():.0f} units when
+    In [the figure](#contracts), the median contract has {contracts.median():.0f} units when
     both pay, against {np.median(amounts["maxent"]):.1f} under maximum entropy. A negative skewness
     means a longer left tail. On this logarithmic scale the skewness is {log_skew:+.2f}, and on an
     ordinary scale it is {skew:+.1f}. So the paper's remark {verdict}.
@@ -248,8 +233,8 @@ print(pd.DataFrame({"ceiling": ceiling, "actual": real.density}).round(3).to_str
 
 # %% [markdown] tags=["solution"]
 # **Solution.** The map sends small banks to large ones first, which works towards a negative
-# assortativity. It can do less for the core: once the large banks have used up their totals, the
-# others must deal with each other after all. Note too that these hubs were named in advance,
+# assortativity. It helps the core only as far as the large banks' totals reach: after that, the
+# others must deal with each other. Note too that these hubs were named in advance,
 # whereas decreasing costs produce hubs unasked.
 
 # %% tags=["solution"]

@@ -11,205 +11,290 @@
 #
 # **What you will learn**
 #
-# - which effects of the discount appear in other kinds of market;
-# - which depend on skewed sizes, on the number of banks, or on a coarse unit;
-# - why “the search found none” does not mean that there is none.
+# - that how unequal the banks are decides whether the model builds a core;
+# - what the discount adds to unequal sizes alone;
+# - where the model overshoots the real markets.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
-sigma = 1.0  # how unequal the banks are: the standard deviation of log size
-correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-from itertools import combinations
-
-import numpy as np
+import matplotlib.pyplot as plt
 import pandas as pd
+import seaborn as sns
+from matplotlib.lines import Line2D
 
 import netrecon as nr
 from netrecon.chapter import (
     METHOD_COLOURS,
-    PALETTE,
+    REGIMES,
     Page,
     Studies,
     artificial_market,
-    interval,
+    at,
+    findings,
     name_panel,
     panels,
 )
 
 page = Page("robustness", profile)
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
 
 # %% [markdown]
-# We chose [our markets](markets.py) because they gave the paper's directions, so it matters whether
-# other markets give them too. [Maringer et al. (2022)](../book/references.bib#maringer2022) say
-# that their main findings hold, more or less strongly, with 25 to 200 banks and five distributions
-# of size. We repeat that check. We also vary the three things that we had to choose: the unit, the
-# skew $\sigma$, and the correlation $\rho$ between a bank's log assets and log liabilities.
+# [Maringer et al. (2022)](../book/references.bib#maringer2022) claim that a core emerges when the
+# banks' sizes are realistic. The last three chapters cannot test that, because real banks are
+# [far more unequal](markets.py#real) than the ones that we use for the paper's figures. So we now
+# treat the skew $\sigma$ as a dial, and turn it from 0.5 to 3.
 #
-# ## One change at a time
+# ## Two searches and two controls
 #
-# The baseline has 100 log-normal banks, a median of 100 units, $\sigma = 1$ and $\rho = 0$. Each
-# **variant** changes one of these. The **effect** of the discount is the result with lenders paying
-# at $\gamma_A = 0.7$, less that at minimum density, market by market.
+# At each skew we draw markets with two values of $\rho$, the correlation between a bank's lending
+# and its borrowing. We rebuild each market in four ways.
 #
-# What `pnwcr` returns depends on how long it runs. So every variant gets the same runs as the main
-# experiment gives to $\alpha = 1$. As a check, we add the main experiment's own results for the
-# baseline's markets.
+# - **The paper's search**, `pnwcr`, with a discount of $\gamma = 0.7$.
+# - **Our own search**, `forest`, with the same discount. [It finds cheaper networks](search.py). If
+#   the two agree, a result is unlikely to be the habit of one search.
+# - **No discount**: the paper's search at $\gamma = 1$.
+# - **Random matching**, `halaj-kok`, which pairs banks by chance and knows nothing of costs.
+#
+# The last two are **controls**. A very large bank needs many partners however they are chosen, so
+# skew alone might make a core. Whatever the controls show as well is not the discount's doing.
 
 # %%
-main = studies.main("pnwcr").query("alpha == 1 and market < @studies.side_markets")
-main = main.assign(change="Baseline", variant="Main experiment")
-table = pd.concat([main, studies.robustness()]).eval("links_per_bank = links / banks")
-expected = {"links_per_bank": 1, "lender_concentration": 1, "rank_correlation": -1, "core_size": 1}
+studies = Studies(profile, seed, markets, workers, scheduler, banks=banks)
+table = studies.skews().eval("links_per_bank = links / banks").eval("core = core_size / banks")
+pnwcr, forest, random = (table[table.method == x] for x in ("pnwcr", "forest", "halaj-kok"))
 
-values = table.set_index(["gamma_a", "change", "variant", "market"])[list(expected)]
-differences = values.xs(0.7) - values.xs(1.0)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-labels = dict(
-    zip(expected, ["Links per bank", "Lender $H^*$", "Rank correlation", "Core size"], strict=True)
-)
-long = differences.melt(var_name="statistic", ignore_index=False)
-groups = long.groupby(["statistic", "change", "variant"], sort=False)["value"]
-effects = pd.DataFrame(
-    [(*key, *interval(group)) for key, group in groups],
-    columns=["statistic", "change", "variant", "effect", "low", "high"],
-)
-fig, axes = panels(2, 2, height=7.6, width=5, sharey=True)
-for ax, (statistic, rows) in zip(axes, effects.groupby("statistic", sort=False), strict=True):
-    y = pd.factorize(rows.change)[0] * 0.5 + range(len(rows))
-    colours = [PALETTE[7]] + [METHOD_COLOURS["pnwcr"]] * (len(rows) - 1)
-    ax.hlines(y, rows.low, rows.high, color=colours)
-    ax.scatter(rows.effect, y, 12, colours, marker="s")
-    ax.axvline(0, color="#555555", lw=0.8)
-    ax.set_yticks(y, rows.variant.str.replace("1,000,000,000", "$10^9$"))
-    ax.locator_params(axis="x", nbins=3)
-    name_panel(ax, labels[statistic])
-axes[0].invert_yaxis()
-fig.supxlabel("Effect of the discount", fontsize=9.5)
-page.figure(
-    "effects",
-    fig,
-    data=effects,
-    caption=rf"""What changes under `pnwcr` between minimum density and $\gamma_A = 0.7$. Marks are
-    means over {studies.side_markets} markets, and lines are 95% confidence intervals. $H^*$ is
-    concentration.""",
-    alt="""Four dot plots with a row per variant. In the full run, nearly all effects lie on one
-    side of zero.""",
-)
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-again = differences.xs("Baseline", level="variant") - differences.xs(
-    "Main experiment", level="variant"
-)
-apart = [labels[x].lower() for x in expected if np.prod(interval(again[x])[1:]) > 0]
-effect = effects.set_index(["statistic", "variant"]).effect
-page.say(f"""
-    The top two rows of [the figure](#effects) are two runs on the same markets. They have different
-    random numbers, and the main experiment also borrows networks from its other settings. The core
-    grows by {effect["core_size", "Main experiment"]:.2f} banks in one and by
-    {effect["core_size", "Baseline"]:.2f} in the other. The paired 95% interval for the difference
-    excludes zero for {" and ".join(apart) or "none of the four effects"}.
-""")
-variants = effects[effects.variant != "Main experiment"]
-shows = variants[["low", "high"]].mul(variants.statistic.map(expected), axis=0).min(axis=1) > 0
-counts = [
-    {
-        "Variants": shows[rows.index].sum(),
-        "Effect": f"{labels[statistic]} {'rises' if expected[statistic] > 0 else 'falls'}",
-        "Exceptions": "; ".join(rows.variant[~shows[rows.index]]) or "none",
+def four_ways(regime: str) -> pd.DataFrame:
+    """Return the two searches' rows in one regime, and those of the two controls."""
+    papers, ours = at(pnwcr, REGIMES[regime]), at(forest, REGIMES[regime])
+    ways = {
+        "The paper's search": papers.assign(excess=papers.cost / ours.cost.to_numpy() - 1),
+        "Our search": ours,
+        "No discount": at(pnwcr, REGIMES["Minimum density"]),
+        "Random matching": random.set_index("market"),
     }
-    for statistic, rows in variants.groupby("statistic", sort=False)
-]
-page.table(
-    "counts",
-    pd.DataFrame(counts),
-    caption=f"""Of the {variants.variant.nunique()} variants, how many have the whole interval on
-    the paper's side of zero. All are one step from a baseline that was chosen to give the paper's
-    directions.""",
-    markdown=True,
-)
+    return pd.concat(ways, names=["way"]).reset_index()
+
+
+rebuilt = {regime: four_ways(regime) for regime in ("Both pay", "Lenders pay")}
 
 # %% [markdown]
-# ## How strongly
+# ## The map
 #
-# [The table](#counts) counts signs. The sizes say more. All are effects on the networks of one
-# search, and [a later chapter](survival.py) asks which the cost itself forces.
+# Each panel follows one of the paper's claims as the skew grows. A blue band marks the skews of
+# real balance sheets. A grey band marks what [six observed networks](real_networks.py) look like. A
+# line that runs through the place where the bands cross is realistic on realistic markets.
+
+# %%
+claims = [
+    ("Both pay", "links_per_bank", "Links per bank"),
+    ("Both pay", "core_error", "Core error"),
+    ("Both pay", "core", "Share of banks in the core"),
+    ("Both pay", "assortativity", "Assortativity"),
+    ("Both pay", "excess", "Cost above our search's"),
+    ("Lenders pay", "excess", "The same, if lenders pay"),
+    ("Lenders pay", "hub_links", "Busiest lender's links"),
+    ("Lenders pay", "rank_correlation", "Rank correlation"),
+]
+colours = {
+    "The paper's search": METHOD_COLOURS["pnwcr"],
+    "Our search": METHOD_COLOURS["forest"],
+    "No discount": "#555555",
+    "Random matching": METHOD_COLOURS["halaj-kok"],
+}
+observed, real_skews = findings.observed_markets(), findings.balance_sheets().sigma
+
+fig, axes = panels(4, 2, height=7.4, width=5.8, sharex=True)
+for ax, (regime, statistic, title) in zip(axes, claims, strict=True):
+    for rho, style in zip(table.correlation.unique(), ("--", "-"), strict=True):
+        rows = rebuilt[regime][rebuilt[regime].correlation == rho]
+        look = {"hue": "way", "palette": colours, "ls": style, "errorbar": None, "legend": False}
+        sns.lineplot(rows, x="sigma", y=statistic, ax=ax, **look)
+    ax.axvspan(real_skews.min(), real_skews.max(), color="#56B4E9", alpha=0.13, lw=0)
+    ax.plot(real_skews, [0] * len(real_skews), "k^", transform=ax.get_xaxis_transform(), ms=7)
+    if statistic in observed:
+        ax.axhspan(observed[statistic].min(), observed[statistic].max(), color="#00000018", lw=0)
+        ax.plot(real_skews["Argentina, 2019"], observed[statistic]["Argentina"], "k*", ms=9)
+    ax.set(xlabel=r"Skew $\sigma$", ylabel="")
+    name_panel(ax, title)
+axes[0].set_yscale("log")
+axes[0].set_yticks([2, 5, 10, 20], ["2", "5", "10", "20"])
+axes[2].set_yscale("log")
+axes[2].set_yticks([0.02, 0.05, 0.1, 0.3], ["2%", "5%", "10%", "30%"])
+for ax in axes[4:6]:
+    ax.yaxis.set_major_formatter("{x:.0%}")
+for ax in axes:
+    ax.minorticks_off()
+
+keys = {way: Line2D([], [], color=colour) for way, colour in colours.items()}
+for rho, style in zip(table.correlation.unique(), ("--", "-"), strict=True):
+    keys[rf"$\rho$ = {rho:g}"] = Line2D([], [], color="black", ls=style, lw=1)
+keys["Real skews"] = Line2D([], [], color="black", ls="", marker="^")
+keys["Argentina"] = Line2D([], [], color="black", ls="", marker="*", ms=9)
+fig.legend(keys.values(), keys, loc="outside upper center", ncols=4, columnspacing=1)
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-hubs, core, ranks = (effect[x] for x in ("lender_concentration", "core_size", "rank_correlation"))
+shown = list(dict.fromkeys(statistic for _, statistic, _ in claims))
+grouped = pd.concat(rebuilt, names=["regime"]).groupby(["regime", "way", "correlation", "sigma"])
+means = grouped[[*shown, "core_size"]].mean()
+errors = grouped[shown].sem().add_suffix("_standard_error")
+page.figure(
+    "map",
+    fig,
+    data=means.join(errors).reset_index(),
+    caption=f"""The paper's claims as banks grow more unequal. Both sides pay in (a) to (e), and
+    lenders pay in (f) to (h). Each point is the mean of {studies.side_markets} markets of {banks}
+    banks. The blue band spans the real skews, and the grey one the observed networks. Argentina is
+    the one market for which we know both.""",
+    alt="""Eight line charts against skew, each for the two searches and the two controls. In the
+    full run, core error and assortativity fall with skew under both searches, and far less under
+    the controls.""",
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+both, lenders = means.loc["Both pay"], means.loc["Lenders pay"]
+worst = observed.core_error.max()
+PAPERS, OURS, FLAT, RANDOM = colours
+
+
+def span(values: pd.Series, form: str = ".2f") -> str:
+    low, high = format(values.min(), form), format(values.max(), form)
+    return low if low == high else f"{low} to {high}"
+
+
+def at_skew(rows: pd.DataFrame, way: str, sigma: float) -> pd.DataFrame:
+    return rows.loc[way].xs(sigma, level="sigma")
+
+
+def from_where(holds: pd.Series) -> str:
+    """Say from which skew onwards something holds at both correlations."""
+    holds = holds.groupby("sigma").all()
+    onwards = holds[holds[::-1].cummin()[::-1]].index
+    if len(onwards) == len(holds):
+        return "at every skew"
+    return rf"from $\sigma = {onwards.min():g}$ upwards" if len(onwards) else "at no skew for good"
+
+
+def real_part(way: str) -> pd.DataFrame:
+    return both.loc[way].query("sigma >= 1.5")
+
+
+mild, least, most = (at_skew(both, PAPERS, sigma) for sigma in (1, 1.5, 3))
 page.say(rf"""
-    **Skew.** A hub must be large enough to serve many partners. The effect on lender concentration
-    is {hubs["σ = 0.5"]:.3f} at $\sigma = 0.5$, {hubs["Baseline"]:.3f} at the baseline and
-    {hubs["σ = 1.5"]:.3f} at $\sigma = 1.5$. It is {hubs["Uniform"]:.3f} for uniform sizes, which
-    have no giants, and {hubs["Pareto"]:.3f} for our Pareto sizes, which have no very small banks
-    to serve.
+    **The core** is in panel (b) of [the figure](#map). A lower error means a clearer core, and the
+    worst fit among the observed networks is {worst:.2f}. The paper's search does at least that well
+    {from_where(both.core_error[PAPERS] <= worst)}, and ours does
+    {from_where(both.core_error[OURS] <= worst)}. At $\sigma = 1$ the paper's search scores
+    {span(mild.core_error)}, and at 3 it scores {span(most.core_error)}. Where we give two numbers,
+    they span the two correlations.
 
-    **The number of banks.** The core's size changes by {core["200 banks"]:+.1f} in a market of 200
-    banks, and by {core["25 banks"]:+.1f} in one of 25. Concentration is scaled by the number of
-    banks, so its effects cannot be compared across sizes.
+    **What the discount adds** is the distance to the controls. From $\sigma = 1.5$ upwards, the
+    core error is {span(real_part(FLAT).core_error)} with no discount, and
+    {span(real_part(RANDOM).core_error)} under random matching. Assortativity (d) is
+    {span(real_part(FLAT).assortativity)} and {span(real_part(RANDOM).assortativity)}, against
+    {span(real_part(PAPERS).assortativity)} under the paper's search.
 
-    **Correlation.** Real banks that lend a lot tend to borrow a lot, and our baseline ignores that.
-    At $\rho = 0.9$ the effect on concentration is {hubs["ρ = 0.9"]:.3f}, and that on the rank
-    correlation is {ranks["ρ = 0.9"]:+.2f} against the baseline's {ranks["Baseline"]:+.2f}.
+    **Hubs** (g) grow with the skew. When lenders pay, the paper's search gives the busiest lender
+    {span(at_skew(lenders, PAPERS, 0.5).hub_links, ".0f")} links at $\sigma = 0.5$ and
+    {span(at_skew(lenders, PAPERS, 3).hub_links, ".0f")} at 3. With no discount it never has more
+    than {lenders.hub_links[FLAT].max():.0f}.
 
-    **The unit.** With a median of a billion units, the effect on links per bank is
-    {effect["links_per_bank", "Median 1,000,000,000"]:.3f}, against
-    {effect["links_per_bank", "Baseline"]:.3f} at the baseline. The effect on concentration is
-    {hubs["Median 1,000,000,000"]:.3f}: hubs come from where the links go, and not from how many
-    there are.
+    **The search** matters less as the skew grows (e, f). When both sides pay, the paper's search
+    costs {span(mild.excess, ".1%")} more than ours at $\sigma = 1$, and
+    {span(at_skew(both, PAPERS, 2).excess, ".1%")} more at 2. When lenders pay, the figures are
+    {span(at_skew(lenders, PAPERS, 1).excess, ".1%")} and
+    {span(at_skew(lenders, PAPERS, 2).excess, ".1%")}.
+
+    **The rank correlation** (h) is negative if large banks deal with small ones. From
+    $\sigma = 1.5$ upwards, it is {span(lenders.loc[PAPERS].query("sigma >= 1.5").rank_correlation)}
+    under the paper's search, and {span(lenders.loc[OURS].query("sigma >= 1.5").rank_correlation)}
+    under ours. [A later chapter](survival.py) explains how the two can differ at so similar a cost.
 """)
 
 # %% [markdown]
-# ## Matches that the search misses
+# ## Where the model overshoots
 #
-# Minimum density saves a link for each [balanced group](markets.py), and a discount adds links by
-# giving such groups up. It is tempting to conclude that a fine unit leaves no groups to give up.
-# But 100 lenders form 161,700 sets of three, and so do the borrowers. That makes over $10^{10}$
-# pairs of sums, enough for a few to agree even to ten digits. We can look.
-
-# %%
-fine = artificial_market(seed=[seed, 0], median=10**9)
-trios = np.array(list(combinations(range(100), 3)))
-lent, borrowed = fine.asset_units[trios].sum(axis=1), fine.liability_units[trios].sum(axis=1)
-_, lenders, borrowers = np.intersect1d(lent, borrowed, return_indices=True)
-matches = list(zip(trios[lenders], trios[borrowers], strict=True))
+# A clear core need not be a realistic one. Once a few banks hold most of the market, they can serve
+# everyone else alone, and the cheapest network tends to a star around them.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-names = np.array(fine.names)
-found = table.query(
-    "variant == 'Median 1,000,000,000' and market == 0 and gamma_a == 1"
-).links.item()
-usable = [(a, b) for a, b in matches if not set(a) & set(b)]
-if usable:
-    a, b = (", ".join(names[trio]) for trio in usable[0])
-    outcome = "misses them all" if found == 199 else "finds some groups"
-    page.say(f"""
-        In the first market, the number of such matches is {len(matches)}. For instance, lenders {a}
-        balance borrowers {b} exactly. Any one group brings the 199 links of a single tree down to
-        198, and larger groups are far more numerous. At minimum density `pnwcr` returns {found}
-        links, so it {outcome}.
-    """)
-else:
-    page.say(f"""
-        This seed's first market has no such match among six different banks, although sets of four
-        offer nearly 600 times as many chances. At minimum density `pnwcr` returns {found} links,
-        where a single tree has 199.
-    """)
+lowest = observed.assortativity.min()
+page.say(rf"""
+    At $\sigma = 3$ the paper's search leaves {span(most.core_size, ".1f")} banks in the core (c).
+    The observed cores have {span(observed.core_size, ".0f")} banks, which is
+    {span(observed.core, ".1%")} of their markets. No observed network has an assortativity (d)
+    below {lowest:.2f}. The paper's search is below that
+    {from_where(both.assortativity[PAPERS] < lowest)}, and ours is
+    {from_where(both.assortativity[OURS] < lowest)}.
+
+    The stars in [the figure](#map) make the point for one market. Argentina's banks have a skew of
+    {real_skews["Argentina, 2019"]:.1f}. Its true network has
+    {observed.links_per_bank["Argentina"]:.1f} links per bank, a core of
+    {observed.core_size["Argentina"]:.0f} and a core error of
+    {observed.core_error["Argentina"]:.2f}. At a like skew, the model has
+    {span(most.links_per_bank, ".1f")} links per bank and an error of {span(most.core_error)}.
+""")
+page.glue(mild_error=mild.core_error.mean(), smallest_core=most.core_size.mean())
 
 # %% [markdown]
-# So when the effect on density vanishes with a fine unit, that is a fact about the search. The
-# matches are needles in a haystack, and a nearly balanced group gives the annealer no hint that it
-# is close.
+# ## Other sizes, distributions and units
+#
+# In its section 4.2 the paper says that its findings hold, more or less strongly, with 25 to 200
+# banks and with five distributions of size. We repeat that check, and also vary the unit and the
+# discount. We start from [the calibrated markets](markets.py#real) and change one thing at a time.
+
+# %%
+varied = studies.variations()
+flat = varied[varied.gamma_a == 1].groupby("variation", sort=False).mean(numeric_only=True)
+paying = varied[varied.alpha == 0.5].groupby("variation", sort=False).mean(numeric_only=True)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+measures = {
+    "core_error": ("Core error", ".2f"),
+    "assortativity": ("Assortativity", ".2f"),
+    "links": ("Links", ".0f"),
+    "hub_links": ("Busiest lender's links", ".0f"),
+}
+changes = pd.DataFrame(
+    {
+        label: [f"{a:{form}} → {b:{form}}" for a, b in zip(flat[key], paying[key], strict=True)]
+        for key, (label, form) in measures.items()
+    },
+    index=flat.index.rename("Change"),
+)
+page.table(
+    "variations",
+    changes.replace("-", "−", regex=True),
+    caption=f"""What the discount does in other markets. Each arrow leads from no discount to both
+    sides paying, under the paper's search, as a mean of {studies.side_markets} markets. The median
+    bank has 10 units in the coarse unit and a billion in the fine one, in place of 100.""",
+)
+coreless = paying.index[paying.core_error > worst]
+fine = flat.loc["Fine unit"]
+page.say(f"""
+    In [the table](#variations), the discount lowers the core error in
+    {(paying.core_error < flat.core_error).sum()} of the {len(flat)} rows, and adds links to the
+    busiest lender in {(paying.hub_links > flat.hub_links).sum()}. The error stays above that of
+    every observed network for: {", ".join(coreless).lower() or "none of them"}.
+
+    The unit changes the control more than it changes the model. In a fine unit the search finds
+    [hardly any exact matches](markets.py#unit), so with no discount almost every order of the banks
+    ties, and the large banks get many links by chance. The core error is then
+    {fine.core_error:.2f} and assortativity {fine.assortativity:.2f} before any discount. Real
+    balance sheets have a fine unit, so on them the discount adds less than the map suggests.
+""")
+
+# %% [markdown]
+# The other four distributions have fewer giants than our log-normal sizes do, at the parameters
+# that we gave them. The paper does not give its own, so this is no evidence against its check. It
+# shows once more that a core needs a few very large banks.
 #
 # ## Exercises
 
@@ -218,24 +303,27 @@ else:
 # number of links with and without the discount, and then run it on one market.
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Every lender matches a borrower exactly, so 100 links are enough and the discount
-# has nothing to act on. Hubs need unequal sizes.
+# **Solution.** Every lender matches a borrower exactly, so one link per bank is enough and the
+# discount has nothing to act on. Hubs need unequal sizes.
 
 # %% tags=["solution"]
-equal = artificial_market(seed=seed, sigma=0)
+equal = artificial_market(banks, seed=seed, sigma=0)
 for gamma in (1, 0.7):
     result = nr.reconstruct(equal, "pnwcr", nr.LinkCosts(1, gamma, 1), effort=0.1)
     print(f"γ = {gamma}: {result.network.links} links")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Two changes at once.** One change at a time can miss interactions. Use
-# `studies.variants` to try a market that is small and has little skew: 25 banks with
-# $\sigma = 0.5$. Does lender concentration still rise?
+# **Exercise: Why does correlation help?** Draw markets with $\sigma = 1.5$, and with $\rho = -0.7$
+# and $0.7$. Let both sides pay, and compare the core errors. Which part of the definition of a core
+# is hard to meet if the large lenders are small borrowers?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** It does if the whole interval is above zero.
+# **Solution.** A core bank must both lend to the periphery and borrow from it, and the core banks
+# must lend to each other. That is easiest if the hub lenders and the hub borrowers are the same
+# banks.
 
 # %% tags=["solution"]
-both = studies.variants([{"banks": 25, "sigma": 0.5}])
-concentration = both.pivot(index="market", columns="gamma_a", values="lender_concentration")
-print("{:.4f} ({:.4f} to {:.4f})".format(*interval(concentration[0.7] - concentration[1.0])))
+for rho in (-0.7, 0.7):
+    drawn = [artificial_market(banks, seed=[seed, k], sigma=1.5, correlation=rho) for k in range(5)]
+    found = [nr.reconstruct(market, "pnwcr", effort=0.05).network for market in drawn]
+    print(f"ρ = {rho}: {pd.DataFrame(map(nr.describe, found)).core_error.mean():.2f}")

@@ -11,9 +11,9 @@
 #
 # **What you will learn**
 #
-# - how to turn a claim in words into a number that can prove it wrong;
-# - which of the paper's main claims our reproduction supports;
-# - why a long count of confirmed claims can mislead.
+# - which features of real markets the paper's model reproduces, and where it overshoots;
+# - why no cheapest network can have as many links as a real one;
+# - how to turn a claim in words into a number that can prove it wrong.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
@@ -29,158 +29,280 @@ scheduler = None  # the address of a Dask scheduler
 import pandas as pd
 
 import netrecon as nr
-from netrecon.chapter import REGIMES, Page, Studies, at, data_path, findings, interval
+from netrecon.chapter import REGIMES, Page, Studies, at, findings, interval
 
 page = Page("scorecard", profile)
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
 
 # %% [markdown]
 # Figures that look alike are a weak test of a reproduction. This chapter states what
 # [Maringer et al. (2022)](../book/references.bib#maringer2022) claim, in our words, and lets the
-# code give each verdict. The networks are those of the paper's search, `pnwcr`.
+# code give each verdict.
 #
-# One caution covers every count below. The paper does not give its markets' parameters, and
-# [we chose ours](markets.py) because they gave the directions of its Figure 1. The test therefore
-# favours the paper.
+# ## Three stylised facts
 #
-# ## Eight claims that matter
+# A **stylised fact** is a feature that turns up in market after market. The paper says that its
+# model reproduces three, given realistic bank sizes: networks are sparse, they have a core and a
+# periphery, and they are disassortative. We therefore test them on
+# [the calibrated markets](markets.py#real). We use the paper's search, with both sides paying at
+# $\gamma = 0.7$, which is where the paper sees the clearest core.
 #
-# The paper makes three broad claims. It concludes that its networks are about as dense as real
-# ones, and that they have a core and a periphery. And it assumes, with a caution, that its search
-# gets near the optimum. We add the five effects of the discount that it makes most of.
-#
-# With enough markets, even a negligible effect differs from zero. So each claim has a
-# **threshold**, the least that would matter. A claim **holds** if the whole 95% confidence interval
-# of the mean over markets reaches the threshold. It **fails** if none of the interval does, and is
-# **unclear** otherwise. We test at $\gamma = 0.7$, as in the paper's Figure 3, and measure changes
-# from minimum density.
+# The yardstick is [six observed networks](real_networks.py). A fact **holds** if the model shows it
+# at least as strongly as the weakest of them does. The model **overshoots** if it goes beyond even
+# the strongest. In both cases the whole 95% confidence interval of the mean must be on that side.
 
 # %%
-table, cheaper = studies.main("pnwcr"), studies.main("forest", brief=True)
-headlines = findings.headlines(table, rival=cheaper)
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
+calibrated = studies.calibrated()
+papers, ours = calibrated.main("pnwcr"), calibrated.main("forest")
+both_pay = at(papers, REGIMES["Both pay"])
+facts = findings.stylised_facts(both_pay)
+
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-measures = {
-    "density": "Links",
-    "tiers": "The core's errors per link",
-    "optimal": "Cost above that of `forest`, in per cent",
-    "hubs": "Change in the busiest lender's links",
-    "denser": "Change in links",
-    "opposites": "Rank correlation",
-    "core": "Change in core size",
-    "deeper": "Change in assortativity",
+def between(low: pd.Series, high: pd.Series) -> pd.Series:
+    return (low.map("{:.2f}".format) + " to " + high.map("{:.2f}".format)).str.replace("-", "−")
+
+
+def judged(card: pd.DataFrame) -> pd.Series:
+    return card.verdict.where(~card.overshoots, "holds, and overshoots")
+
+
+says = {
+    "sparse": ("Networks are sparse", "Links per bank"),
+    "core": ("They have a core and a periphery", "Core error: 0 is a perfect core, 1 is none"),
+    "disassortative": ("Busy banks deal with quiet ones", "Assortativity: below 0 if they do"),
 }
-needs = headlines.sign.map({1: "≥ ", -1: "≤ "}) + headlines.needed.map("{:g}".format)
-shown = {"Verdict": headlines.verdict, "Claim": headlines.text, "Found": findings.spell(headlines)}
+shown = pd.DataFrame(says, index=["The paper says", "Measured by"]).T
+shown["Real markets"] = between(facts.observed_low, facts.observed_high)
+shown["The model"] = findings.spell(facts)
+shown["Verdict"] = "**" + judged(facts) + "**"
 page.table(
-    "headlines",
-    pd.DataFrame(shown | {"Needs": needs.str.replace("-", "−")}).reset_index(drop=True),
-    caption=f"""The main claims under `pnwcr`, on {studies.markets} markets. Brackets give the 95%
-    interval. The list below says what each row measures.""",
+    "facts",
+    shown.reset_index(drop=True),
+    caption=f"""The paper's three stylised facts, on {studies.markets} calibrated markets of {banks}
+    banks. The model's value is the mean, with its 95% confidence interval in brackets.""",
+    markdown=True,
 )
-page.say(
-    "\n".join(
-        f"- **{x.text}** ({x.regime.lower()}). {measures[key]}: "
-        f"{'at least' if x.sign > 0 else 'at most'} {x.needed:g}. {x.reason}"
-        for key, x in headlines.iterrows()
-    )
-)
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-holds, effect = headlines.verdict == "holds", headlines.effect
-observed = pd.read_csv(data_path("published/interbank_markets.csv"))
-per_bank = observed.density / 100 * (observed.banks - 1)
-flat, both = (at(table, REGIMES[name]) for name in ("Minimum density", "Both pay"))
-sparsest = observed.loc[observed.density.idxmin()]
+observed = findings.observed_markets()
+holding = (facts.verdict == "holds").sum()
+stricter = observed.core_error.drop("Argentina").max()
 page.say(f"""
-    **On our markets, {holds.iloc[:3].sum() or "none"} of the three broad claims and
-    {holds.iloc[3:].sum()} of the five effects hold.** The markets were chosen to give the paper's
-    directions.
+    **On realistic bank sizes, {holding} of the paper's three stylised facts hold**, and the model
+    overshoots on {facts.overshoots.sum() or "none"} of them ([the table](#facts)).
 
-    The networks have {effect.density / 100:.1f} links per bank, where
-    [five observed markets](real_networks.py) have {per_bank.min():.1f} to {per_bank.max():.1f}.
-    The observed densities go as low as {sparsest.density}%, against our
-    {effect.density / 99:.1f}%, but that market has {sparsest.banks:.0f} banks, and density falls
-    as banks are added. The core's fit makes {flat.core_error.mean():.2f} errors per link at minimum
-    density and {both.core_error.mean():.2f} when both sides pay; having no core at all scores 1.
-    And `pnwcr` pays {effect.optimal:.0f}% more than [our other search](search.py) does. The paper
-    restarts its search far more often than we do, and
-    [a later chapter](survival.py) measures what that changes. The paper also says that its
-    networks are disassortative, as real ones are. With both paying, assortativity is
-    {both.assortativity.mean():.2f}, and the observed markets have
-    {observed.assortativity.min():.2f} to {observed.assortativity.max():.2f}.
+    The yardstick for the core is Argentina's network, which has the least clear core of the six.
+    Without it, the model would need an error of at most {stricter:.2f}. Taken one by one,
+    {facts.share["core"]:.0%} of the markets meet the first yardstick and
+    {(both_pay.core_error <= stricter).mean():.0%} the second. The model's core has
+    {both_pay.core_size.mean():.1f} banks on average, and the observed ones have
+    {observed.core_size.min():.0f} to {observed.core_size.max():.0f}.
 """)
-page.glue(
-    markets=studies.markets, main_hold=holds.iloc[:3].sum(), effects_hold=holds.iloc[3:].sum()
-)
-page.glue(links_per_bank=effect.density / 100, core_error=effect.tiers, excess=effect.optimal / 100)
 
 # %% [markdown]
-# The thresholds are our judgement. The table gives each effect so that you can apply your own.
-#
-# ## Every claim, by its sign
-#
-# The paper's section 4.3 makes many smaller claims. We turn each into an **effect**: one number per
-# market, signed so that the claim says it is positive. Here only the sign is tested. A claim holds
-# if its interval is above zero, is **reversed** if it is below, and is unclear otherwise. A rise or
-# a fall is measured as the paying sides' $\gamma$ goes from 1 to 0.5, unless the row says
-# otherwise.
+# A mean over three kinds of market could hide one in which the model fails. And a fact could hold
+# for reasons that have nothing to do with the discount. So we score it again, changing one thing at
+# a time.
+
+# %%
+mild = studies.main("pnwcr")
+cases = {f"Only the sizes of {source}": rows for source, rows in both_pay.groupby("source")}
+cases["Our search in place of the paper's"] = at(ours, REGIMES["Both pay"])
+cases["Only lenders pay"] = at(papers, REGIMES["Lenders pay"])
+cases[f"Sizes with σ = {sigma:g}"] = at(mild, REGIMES["Both pay"])
+cases["Control: no discount"] = at(papers, REGIMES["Minimum density"])
+cases["Control: random matching"] = calibrated.main("halaj-kok")
+cards = {case: findings.stylised_facts(rows) for case, rows in cases.items()}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-card = findings.scorecard(table)
-shown = pd.DataFrame(
-    {
-        "Verdict": card.verdict + card.caveat.map(lambda text: text and f", *{text}*"),
-        "Claim": card.index.astype(str) + ": " + card.claim,
-        "Effect": card.measure + ": " + findings.spell(card),
-    }
-)
-page.table(
-    "one_side",
-    shown[card.topic != "Both pay"].reset_index(drop=True),
-    caption=r"""Section 4.3, when lenders pay. The last row is the mirror case, $\alpha = 0$.
-    Brackets give the 95% interval. Italics mark a verdict that says little.""",
-    markdown=True,
-)
-page.table(
-    "both_sides",
-    shown[card.topic == "Both pay"].reset_index(drop=True),
-    caption=r"""Section 4.3, when both sides pay. Claims about the shape of a surface are judged at
-    $\gamma$ of 0.5, 0.7, 0.9 and 1.""",
-    markdown=True,
-)
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-plain = card[card.caveat == ""]
-dependency = table[table.alpha == 0.5].groupby("gamma_l").lender_dependency.mean()
-steep, level = (at(cheaper, nr.LinkCosts(1, gamma, 1)) for gamma in (0.5, 1))
-rival = {
-    k: (steep[x] - level[x]).mean()
-    for k, x in ((7, "lender_concentration"), (8, "borrower_concentration"))
+short = {"sparse": "Links per bank", "core": "Core error", "disassortative": "Assortativity"}
+cells = {
+    case: card.effect.map("{:.2f}, ".format).str.replace("-", "−")
+    + card.verdict.where(~card.overshoots, "overshoots")
+    for case, card in cards.items()
 }
+page.table(
+    "cases",
+    pd.DataFrame(cells).T.rename(columns=short).rename_axis("What changes"),
+    caption="The three facts again, each with its mean and its verdict, after one change.",
+)
+flat, chance = cards["Control: no discount"], cards["Control: random matching"]
+by_source = [card for case, card in cards.items() if case.startswith("Only the sizes")]
+everywhere = sum((card.verdict == "holds").all() for card in by_source)
+page.say(f"""
+    All three facts hold for {everywhere} of the {len(by_source)} kinds of balance sheet in
+    [the table](#cases). With no discount the core error is {flat.effect["core"]:.2f}, and under
+    random matching it is {chance.effect["core"]:.2f}, against the model's
+    {facts.effect["core"]:.2f}. [The map](robustness.py#map) shows at what skew each verdict turns.
+""")
+page.glue(
+    markets=studies.markets,
+    banks=banks,
+    facts_hold=holding,
+    core_error=facts.effect["core"],
+    flat_core_error=flat.effect["core"],
+    real_core_low=facts.observed_low["core"],
+    real_core_high=facts.observed_high["core"],
+    core_size=both_pay.core_size.mean(),
+    real_core_least=observed.core_size.min(),
+    real_core_most=observed.core_size.max(),
+    assortativity=facts.effect["disassortative"],
+    links_per_bank=facts.effect["sparse"],
+    real_links_low=facts.observed_low["sparse"],
+    real_links_high=facts.observed_high["sparse"],
+)
+
+# %% [markdown]
+# ## Too sparse, by a theorem
+#
+# The paper's conclusion goes one step further, and calls its densities similar to real ones. That
+# needs no experiment. Each step of [the corner rule](corner_rule.py) makes one link, and finishes a
+# lender or a borrower. The last step finishes both. With $N$ lenders and $N$ borrowers, then,
+#
+# <a id="ceiling"></a>
+# $$
+# \text{links} \le 2N - 1.
+# $$
+#
+# So the paper's search builds fewer than two links per bank, whatever the market and the costs.
+# [Another search cannot do better](search.py), since some cheapest network always obeys
+# [the equation](#ceiling) too.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.say(f"""
+    Every observed market has at least {observed.links_per_bank.min():.1f} links per bank. As a
+    share of all possible links, the model's {both_pay.density.mean():.1%} can still look right: the
+    observed densities run from {observed.density.min():.1%} to {observed.density.max():.1%}. But
+    density falls as banks are added, and the lowest belongs to a market of
+    {observed.banks[observed.density.idxmin()]:.0f} banks. [Limits on loans](limits.py) are one way
+    to lift the ceiling.
+""")
+
+# %% [markdown]
+# ## One assumption
+#
+# The paper does not claim that its search finds the optimum. It assumes, with a caution, that the
+# search comes close enough to show the optimum's main features. We can check both halves of that,
+# with [a stronger search and a lower bound](search.py), which is a cost that no network can beat.
+
+# %%
+bounds = calibrated.bounds()
+checks = {}
+for regime in ("Both pay", "Lenders pay"):
+    found, cheaper, floor = (at(rows, REGIMES[regime]) for rows in (papers, ours, bounds))
+    checks[regime] = {
+        "above ours": (found.cost / cheaper.cost - 1).mean(),
+        "above the bound": (found.cost / floor.lower_bound - 1).mean(),
+        "facts": (findings.stylised_facts(cheaper).verdict == "holds").sum(),
+    }
+checks = pd.DataFrame(checks).T
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    "assumption",
+    pd.DataFrame(
+        {
+            "The paper assumes": [
+                f"It gets near the optimum when {x.lower()}" for x in checks.index
+            ],
+            "Cost above our search's": checks["above ours"].map("{:.1%}".format),
+            "Cost above the optimum": checks["above the bound"].map("at most {:.1%}".format),
+            "Facts that hold in our cheaper networks": checks.facts.map("{:.0f} of 3".format),
+        }
+    ).reset_index(drop=True),
+    caption="The paper's assumption about its search, as means over the calibrated markets.",
+)
+page.say("""
+    [The table](#assumption) has no verdict, since the paper does not say how near is near enough.
+    Our version of its search makes two long runs where the authors make hundreds, so theirs may
+    come closer. On less skewed markets [it falls further short](robustness.py#map).
+""")
+page.glue(
+    excess_both=checks.loc["Both pay", "above the bound"],
+    excess_lenders=checks.loc["Lenders pay", "above the bound"],
+)
+
+# %% [markdown]
+# ## Five effects of the discount
+#
+# The paper's Figures 1 and 2 show what changes as links get cheaper. We take the five effects that
+# it makes most of, and compare $\gamma = 0.7$ with no discount, market by market.
+#
+# With enough markets even a negligible effect differs from zero, so each needs a **threshold**: the
+# least that would matter. An effect holds if its whole 95% interval reaches the threshold, and
+# fails if none of it does. The thresholds are our judgement, for about 100 banks, and the table
+# gives the effects so that you can apply your own.
+
+# %%
+five = ["hubs", "denser", "opposites", "core", "deeper"]
+effects = findings.headlines(mild, rival=studies.main("forest", brief=True)).loc[five]
+real_effects = findings.headlines(papers, rival=ours).loc[five]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+wording = {
+    "hubs": ("Hubs form when lenders pay", "the busiest lender gains {:g} links", "+.0f"),
+    "denser": ("Links are added when lenders pay", "the network gains {:g} links", "+.0f"),
+    "opposites": ("Large lenders serve small borrowers", "rank correlation is below {:g}", "+.2f"),
+    "core": ("The core grows when both pay", "it gains {:g} bank", "+.1f"),
+    "deeper": ("Assortativity falls when both pay", "it changes by {:g}", "+.2f"),
+}
+rows = [
+    {
+        "The paper says": claim,
+        "It matters if": threshold.format(effects.needed[key]),
+        f"At σ = {sigma:g}": f"{effects.effect[key]:{form}}, **{effects.verdict[key]}**",
+        "Calibrated": f"{real_effects.effect[key]:{form}}, **{real_effects.verdict[key]}**",
+    }
+    for key, (claim, threshold, form) in wording.items()
+]
+page.table(
+    "effects",
+    pd.DataFrame(rows).replace("-(?=[0-9])", "−", regex=True),
+    caption=f"""The effects in the paper's Figures 1 and 2, under its own search. Each cell gives
+    the mean over {studies.markets} markets, and the verdict.""",
+    markdown=True,
+)
+turning = [
+    wording[key][0].lower() for key in five if effects.verdict[key] != real_effects.verdict[key]
+]
 page.say(rf"""
-    It would be easy to report that {(card.verdict == "holds").sum()} of {len(card)} claims hold.
-    That count misleads, and not only because the markets were chosen to give the paper's
-    directions.
+    In [the table](#effects), {(effects.verdict == "holds").sum()} of the five hold on the markets
+    with $\sigma = {sigma:g}$, and {(real_effects.verdict == "holds").sum()} on the calibrated ones.
+    The verdict depends on the market for: {"; ".join(turning) or "none of them"}. All are effects
+    on what one search returns. [A later chapter](survival.py) asks which the cost itself forces.
+""")
+page.glue(effects_hold=(effects.verdict == "holds").sum())
 
-    - *By construction.* Claims 1, 2 and 16 say that a discount lowers the cost. It does so even if
-      the network stays as it is.
-    - *By symmetry.* Claims 15, 20 and 24 to 26 repeat others with the sides exchanged, and our
-      markets draw both sides alike.
-    - *Our inference.* The paper calls the negative rank correlation general. Claim 12 is our
-      reading of that word, and not its statement.
-    - *Ends only.* Claim 23 compares the two ends of a curve. Lender dependency is
-      {dependency[0.5]:.3f} at $\gamma_L = 0.5$ and {dependency[1]:.3f} at 1, and its lowest value,
-      {dependency.min():.3f}, is at {dependency.idxmin():g}. In the full run the curve is a U.
-    - *A sign is not a size.* The effect of claim 8 is {card.effect[8]:.4f}, and
-      {rival[8]:.4f} on the networks of `forest`.
-      For lenders, in claim 7, it is {card.effect[7]:.3f} and {rival[7]:.3f}.
+# %% [markdown]
+# ## The smaller claims
+#
+# The paper's section 4.3 also describes the shapes of its curves and surfaces in some detail. For
+# those remarks we test only the direction, on the markets of the paper's figures. A claim holds if
+# the 95% interval lies on its side of zero, and is **reversed** if it lies on the other.
 
-    Of the {len(plain)} unmarked claims, {(plain.verdict == "holds").sum()} have the paper's sign,
-    and many of those overlap. Reversed: {findings.numbers(plain.verdict == "reversed")}. Unclear:
-    {findings.numbers(plain.verdict == "unclear")}.
+# %%
+card = findings.scorecard(mild)  # It also has each claim's measure, effect and interval.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+trivial = card.caveat.isin(["by construction", "by symmetry"])
+tested = card[~trivial]
+page.table(
+    "signs",
+    tested[["topic", "claim", "verdict"]]
+    .set_axis(["Who pays", "The paper says", "Verdict"], axis=1)
+    .replace({"Lenders pay": "Lenders", "Both pay": "Both"})
+    .reset_index(drop=True),
+    caption=r"""The direction of the remarks in the paper's section 4.3. A change is measured as the
+    paying sides' $\gamma$ goes from 1 to 0.5.""",
+    markdown=True,
+)
+page.say(f"""
+    Of the {len(tested)} claims in [the table](#signs), {(tested.verdict == "holds").sum()} hold. We
+    left out {trivial.sum()} more, which are true by construction or only mirror another. Even so,
+    such a count says little. The claims overlap, a direction is not a size, and we chose the
+    markets of those figures for resembling the paper's. That large banks deal with small ones even
+    without a discount is our reading of a general remark, and not the authors' statement.
 """)
 
 # %% [markdown]
@@ -211,13 +333,13 @@ page.say(f"""
 #
 # | Open point | Our choice, and what rests on it |
 # |---|---|
-# | Whole or continuous amounts | Whole, with a median of 100 units. This decides density; see [the markets](markets.py) |
-# | Skew, and correlation of the sides | $\sigma = 1$, and none. See [robustness](robustness.py) |
+# | Whole or continuous amounts | Whole, with a median of 100 units. This decides [whether links are added](markets.py#unit) |
+# | Skew, and correlation of the sides | [Calibrated](markets.py#real) for the stylised facts. This decides [whether there is a core](robustness.py#map) |
 # | Self-links in the corner rule | Such moves are rejected, so no network has one |
-# | Depth, Pearson symmetry | Dependency and assortativity ([Anand et al., 2018](../book/references.bib#anand2018)). Claims 19 to 21, 23, 24 and 26 |
-# | Rank correlation | Over links, each with equal weight. Claims 11 to 13 |
-# | The core | The fit of [Craig and von Peter (2014)](../book/references.bib#craig2014). Claims 14, 18 and 28 |
-# | Search effort | A few long runs shared among settings, where the paper has hundreds of restarts. See [which findings survive](survival.py) |
+# | Depth, Pearson symmetry | Dependency and assortativity ([Anand et al., 2018](../book/references.bib#anand2018)) |
+# | Rank correlation | Over links, each with equal weight |
+# | The core | The fit of [Craig and von Peter (2014)](../book/references.bib#craig2014) |
+# | Search effort | Two long runs for each setting. The paper has [hundreds of restarts](survival.py#restarts), and starts some from other settings' results. Such sharing [weakens the fall in assortativity](../book/reference/benchmarks.md) |
 #
 # ## Slips in the paper's text
 #
@@ -232,6 +354,12 @@ page.say(f"""
 # - It introduces panels (e) and (f) of its Figure 2 as borrowers' and lenders' depth, and then
 #   discusses them the other way round. We follow the discussion.
 #
+# ## Further reading
+#
+# [Craig and von Peter (2014)](../book/references.bib#craig2014) define the core, and find one in
+# Germany. [Anand et al. (2018)](../book/references.bib#anand2018) set the statistics of many real
+# networks side by side.
+#
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
@@ -243,11 +371,11 @@ page.say(f"""
 # equal links to one. Dependency can rise while the network gains links, if these go to a few hubs.
 
 # %% tags=["solution"]
-start, end = (at(table, nr.LinkCosts(1, gamma, 1)).lender_dependency for gamma in (1, 0.7))
+start, end = (at(mild, nr.LinkCosts(1, gamma, 1)).lender_dependency for gamma in (1, 0.7))
 print("{:.3f} ({:.3f} to {:.3f})".format(*interval(end - start)))
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Fewer markets.** Compute the long scorecard from the first three markets alone. Which
+# **Exercise: Fewer markets.** Judge the smaller claims from the first three markets alone. Which
 # verdict should get more common, and what does that verdict not mean?
 
 # %% [markdown] tags=["solution"]
@@ -255,5 +383,5 @@ print("{:.3f} ({:.3f} to {:.3f})".format(*interval(end - start)))
 # It does not mean that the effect is absent.
 
 # %% tags=["solution"]
-few = findings.scorecard(table[table.market < 3])
+few = findings.scorecard(mild[mild.market < 3])
 print(pd.crosstab(card.verdict.rename("all markets"), few.verdict.rename("three")).to_string())

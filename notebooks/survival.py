@@ -28,6 +28,7 @@ scheduler = None  # the address of a Dask scheduler
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -37,7 +38,6 @@ from netrecon.chapter import (
     METHOD_MARKERS,
     PALETTE,
     REGIMES,
-    STATISTIC_LABELS,
     Page,
     Studies,
     at,
@@ -48,11 +48,9 @@ from netrecon.chapter import (
 )
 
 page = Page("survival", profile)
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
 regimes = {name: REGIMES[name] for name in ("Minimum density", "Lenders pay", "Both pay")}
-minimum_density, lenders_pay, both_pay = regimes.values()
+M, L, B = regimes
+lenders_pay = regimes[L]
 
 
 def means(table: pd.DataFrame) -> pd.DataFrame:
@@ -70,15 +68,22 @@ def means(table: pd.DataFrame) -> pd.DataFrame:
 #
 # ## Cheaper networks look different
 #
-# We first solve the same markets with [our other search](search.py), `forest`, and compute a cost
-# that no network can beat.
+# We first solve the markets of the paper's figures with [our other search](search.py), `forest`,
+# and compute a cost that no network can beat. Later we repeat the main test on the calibrated
+# markets.
 
 # %%
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
+)
 pnwcr, forest = studies.main("pnwcr"), studies.main("forest", brief=True)
 bounds = studies.bounds()
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 fig, data = curves(pd.concat([pnwcr, forest]).query("alpha == 1"))
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "lenders",
     fig,
@@ -99,25 +104,23 @@ page.table(
     "bounds",
     pd.DataFrame(
         {
-            "Gap": floor.gap,
-            "Worst": {name: gap.max() for name, gap in gaps.items()},
             "pnwcr": old.cost,
             "forest": new.cost,
             "Bound": floor.lower_bound,
+            "Gap": floor.gap,
+            "Worst": {name: gap.max() for name, gap in gaps.items()},
         }
     ).rename_axis("Regime"),
     caption=f"""Mean costs in {studies.markets} markets, and the proven lower bound. The gap is how
     far `forest` is above the bound, on average and in the worst market.""",
     formats={"Gap": ".1%", "Worst": ".1%", "pnwcr": ".1f", "forest": ".1f", "Bound": ".1f"},
 )
-L, B = "Lenders pay", "Both pay"
 page.say(f"""
     With lenders paying, `forest` saves {saving[L]:.0%} of the cost. [The bound](#bounds) proves it
     to be within {floor.gap[L]:.1%} of the optimum on average.
 
     The busiest lender then has {new.hub_links[L]:.0f} links, against {old.hub_links[L]:.0f} under
-    `pnwcr`. When both sides pay, it has {new.hub_links[B]:.0f} against {old.hub_links[B]:.0f}. In
-    the full run, then, cheaper networks have larger hubs only when one side pays.
+    `pnwcr`. When both sides pay, it has {new.hub_links[B]:.0f} against {old.hub_links[B]:.0f}.
 
     The rank correlation, in panel (e) of [the figure](#lenders), is
     {old.rank_correlation[L]:+.2f} under `pnwcr` and {new.rank_correlation[L]:+.2f} under `forest`.
@@ -133,7 +136,7 @@ page.say(f"""
 
 
 # %%
-def ties(number: int) -> tuple[nr.Network, nr.Network]:
+def ties(studies: Studies, number: int) -> tuple[nr.Network, nr.Network]:
     """Return two networks of one market and one cost, with opposite extremes of correlation."""
     start = studies.networks("forest", number, brief=True)[lenders_pay]
     market = studies.market(number)
@@ -144,14 +147,17 @@ def ties(number: int) -> tuple[nr.Network, nr.Network]:
 
 
 typical = studies.typical_market()
-pair = ties(typical)
+pair = ties(studies, typical)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %%
 fig, axes = panels(1, 2, height=3.1, width=5.4)
 for ax, network in zip(axes, pair, strict=True):
     network.plot(ax, matrix=True)
     correlation = f"{nr.describe(network)['rank_correlation']:+.2f}".replace("-", "−")
     name_panel(ax, f"Correlation {correlation}\ncost {lenders_pay.of(network):.4f}")
+plt.show()
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "pair",
     fig,
@@ -161,152 +167,176 @@ page.figure(
     alt="""Two tables of links with the same cost. In the full run both have a crowded top row and a
     diagonal band, and the first has more links from small lenders to large borrowers.""",
 )
-count = min(studies.markets, 20 if profile == "paper" else 3)
+
+# %% [markdown]
+# The model cannot prefer either network in [the figure](#pair). To see whether this market is
+# special, we do the same in several of [the calibrated markets](markets.py#real).
+
+# %%
+calibrated = studies.calibrated()
+count = min(studies.markets, 12 if profile == "paper" else 3)
 with ThreadPoolExecutor(workers or 2) as threads:
-    pairs = list(threads.map(ties, range(count)))
+    pairs = list(threads.map(lambda number: ties(calibrated, number), range(count)))
 tied = pd.DataFrame(
-    [
-        {"end": end, "cost": lenders_pay.of(x), "hub_links": x.out_degrees.max(), **nr.describe(x)}
-        for two in pairs
-        for end, x in zip(("low", "high"), two, strict=True)
-    ]
-).set_index("end")
-lowest, highest = tied.loc["low"], tied.loc["high"]
-either = ((lowest.rank_correlation < 0).to_numpy() & (highest.rank_correlation > 0)).sum()
-began = at(forest, lenders_pay).head(count).mean(numeric_only=True)
+    [[nr.describe(network)["rank_correlation"] for network in two] for two in pairs],
+    columns=["low", "high"],
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.say(f"""
-    The model cannot prefer either network in [the figure](#pair). In the first
-    {count} markets, `forest`'s networks have a mean correlation of
-    {began.rank_correlation:+.2f}. Ties take it down to {lowest.rank_correlation.mean():+.2f} and up
-    to {highest.rank_correlation.mean():+.2f}, and **in {either} of those markets it can have either
-    sign**. At the low end the hub has {lowest.hub_links.mean():.0f} links in place of
-    {began.hub_links:.0f}. No pair differs in cost by more than
-    {np.abs(lowest.cost.to_numpy() - highest.cost).max() + 5e-7:.6f}.
+    Over {count} of those markets, ties take the mean rank correlation down to
+    {tied.low.mean():+.2f} and up to {tied.high.mean():+.2f}. **In
+    {((tied.low < 0) & (tied.high > 0)).sum()} of them it can have either sign at the same cost.**
 """)
 
 # %% [markdown]
 # The reason is that the cost counts each lender's links, and does not care where they go. A lender
-# with one link can move to any borrower that has room for it, while the hub fills the gaps. If that
-# gives the hub a few more links, they cost next to nothing.
+# with one link can move to any borrower that can take its loan, while the hub fills the gaps. If
+# that gives the hub a few more links, they cost next to nothing.
 #
 # ## What the cost pins down
 #
-# We now do the same for each statistic, at tolerances of 0.1% and 1%. The search may leave the
-# forests, since a network with a cycle can be nearly cheapest too.
+# We now push each statistic down and up in the same way. This time we allow a little more cost: a
+# tolerance of 0.1%, and then of 1%. Real banks will not be at the exact optimum either. We do it on
+# both sets of markets, since [skew changes so much](robustness.py#map).
 
 # %%
-ranges = studies.ranges()
+sets = {f"σ = {sigma:g}": studies, "Calibrated": calibrated}
+ranges = {label: each.ranges() for label, each in sets.items()}
+ranged = ranges["Calibrated"].market.nunique()
+
+titles = {
+    "links": "Links",
+    "hub_links": "Busiest lender's links",
+    "rank_correlation": "Rank correlation",
+    "assortativity": "Assortativity",
+    "core_size": "Core size",
+    "core_error": "Core error",
+}
+ends = pd.concat(
+    {
+        (label, statistic, tolerance): means(rows)[["low", "high"]]
+        for label, table in ranges.items()
+        for (statistic, tolerance), rows in table.groupby(["statistic", "tolerance"])
+    },
+    names=["markets", "statistic", "tolerance", "regime"],
+)
+rows_of = dict(zip(sets, ([1, 2, 3], [5, 6, 7]), strict=True))
+
+fig, axes = panels(3, 2, height=6.6, width=5.6, sharey=True)
+for label, rows in rows_of.items():
+    found = {x: sets[label].main(x, brief=True) for x in ("pnwcr", "forest")}
+    found = {x: means(table[table.market < ranged]) for x, table in found.items()}
+    for ax, statistic in zip(axes, titles, strict=True):
+        for tolerance, colour in ((0.01, "#F5D999"), (0.001, PALETTE[3])):
+            low, high = ends.xs((label, statistic, tolerance)).T.to_numpy()
+            ax.barh(rows, high - low, 0.6, low, color=colour, label=f"Within {100 * tolerance:g}%")
+        for method in found:
+            style = {"color": METHOD_COLOURS[method], "mec": "white", "mew": 0.5, "ms": 6}
+            ax.plot(found[method][statistic], rows, METHOD_MARKERS[method], label=method, **style)
+for ax, title in zip(axes, titles.values(), strict=True):
+    ax.use_sticky_edges = False
+    ax.locator_params(axis="x", nbins=4)
+    name_panel(ax, title)
+    ax.set_yticks(range(8), [x for label in sets for x in (label, "No discount", L, B)])
+    for heading in ax.get_yticklabels()[::4]:
+        heading.set_weight("bold")
+axes[0].set_ylim(7.6, -0.4)
+keys = {label: key for key, label in zip(*axes[0].get_legend_handles_labels(), strict=True)}
+fig.legend(keys.values(), keys, loc="outside upper center", ncols=4)
+plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-labels = STATISTIC_LABELS | {"hub_links": "Hub's links"}
-order = ["links", "hub_links", "lender_concentration", "borrower_concentration"]
-order += ["rank_correlation", "assortativity", "lender_dependency", "borrower_dependency"]
-order += ["core_size", "core_error"]
-ranged, tables = ranges.market.nunique(), {"pnwcr": pnwcr, "forest": forest}
-searched = {method: means(table[table.market < ranged]) for method, table in tables.items()}
-ends = pd.concat(
-    {key: means(rows)[["low", "high"]] for key, rows in ranges.groupby(["statistic", "tolerance"])},
-    names=["statistic", "tolerance", "regime"],
-)
-fig, axes = panels(5, 2, height=7.6, width=5, sharey=True)
-for ax, statistic in zip(axes, order, strict=True):
-    for tolerance, colour in ((0.01, "#F5D999"), (0.001, PALETTE[3])):
-        low, high = ends.loc[statistic, tolerance].loc[list(regimes)].T.to_numpy()
-        ax.barh(range(3), high - low, 0.6, low, color=colour, label=f"{100 * tolerance:g}%")
-    for method, found in searched.items():
-        style = {"color": METHOD_COLOURS[method], "mec": "white", "mew": 0.5, "ms": 6}
-        ax.plot(found[statistic], range(3), METHOD_MARKERS[method], label=method, **style)
-    ax.set_yticks(range(3), ["No discount", "Lenders pay", "Both pay"])
-    ax.set_ylim(2.6, -0.6)
-    ax.use_sticky_edges = False
-    ax.locator_params(axis="x", nbins=3)
-    name_panel(ax, labels[statistic].replace("concentration", "$H^*$").replace(" dep", "\ndep"))
-fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 page.figure(
     "ranges",
     fig,
     data=ends.reset_index(),
-    caption=f"""Bars run from the lowest to the highest value found within 0.1% and 1% of the best
-    cost. Marks are what the two searches return. All are means over {ranged} markets.
-    The hub is the busiest lender. No search steers by the core's size: its bars show what the
-    others met.""",
-    alt="""Ten panels with a bar for each regime. In the full run the bars for links and
-    hubs are short without a discount and long with one.""",
+    caption=f"""How far each statistic can move at nearly the least cost. A bar runs from the lowest
+    value found to the highest, so a long bar means that the cost hardly fixes the statistic. Marks
+    are what the two searches return. All are means over {ranged} markets. No search steers by the
+    core's size: its bars show what the others met.""",
+    alt="""Six panels with a bar for each regime and set of markets. In the full run the bars for
+    the rank correlation cross zero when lenders pay, and those for the busiest lender lie far above
+    the bar for no discount.""",
 )
 
 # %% [markdown]
-# [The figure](#ranges) lets us choose, in each market, the networks that are least favourable to a
-# finding, and those that are most favourable. We hold the mean effect of each choice against the
-# finding's threshold, as in [the scorecard](scorecard.py). A finding is
+# Take the hubs in panel (b) of [the figure](#ranges). If the bar for “Lenders pay” lies wholly to
+# the right of the bar for “No discount”, then every cheap network that we found has a larger hub
+# because of the discount. If the bars overlap, it depends on which cheap networks one happens to
+# pick.
+#
+# We make that precise with the thresholds of [the scorecard](scorecard.py#effects). In each market
+# we take the networks that are least favourable to a finding, and those that are most favourable,
+# and average each over the markets. A finding is
 #
 # - **forced** if even the least favourable networks show it;
 # - **undetermined** if some cheap networks show it and others do not;
 # - **contradicted** if even the most favourable do not.
 #
-# These are not equally sure. “Undetermined” is proved by the networks themselves, at that
-# tolerance from the best cost found. “Forced” and “contradicted” are only evidence from a search: a
-# longer one can widen a bar, and might find the exception. That does happen when a bar ends near
-# its threshold. So we withhold those two verdicts if the miss is under 15%, and write
-# **too close**.
+# These are not equally sure. “Undetermined” is proved by the networks themselves. The other two are
+# only evidence from a search, since a longer one might find the exception. That does happen when a
+# bar ends near its threshold. So if it ends within 15% of the threshold, we write **too close**.
+
+# %%
+cards = {
+    (label, tolerance): findings.survival(table, tolerance, banks)
+    for label, table in ranges.items()
+    for tolerance in (0.001, 0.01)
+}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-tight, loose = (findings.survival(ranges, tolerance) for tolerance in (0.001, 0.01))
+wording = {
+    "hubs": "Hubs form when lenders pay",
+    "hubs_both": "Hubs form when both pay",
+    "denser": "Links are added when lenders pay",
+    "denser_both": "Links are added when both pay",
+    "opposites": "Large banks deal with small ones when lenders pay",
+    "opposites_both": "Large banks deal with small ones when both pay",
+    "tiers_lenders": "There is a core when lenders pay",
+    "tiers": "There is a core when both pay",
+    "core": "The core grows when both pay",
+    "deeper": "Assortativity falls when both pay",
+}
+verdicts = pd.DataFrame(
+    {f"{label}, within {100 * share:g}%": x.verdict for (label, share), x in cards.items()}
+).loc[list(wording)]
+page.table(
+    "verdicts",
+    verdicts.rename(index=wording).rename_axis("Finding").replace("forced", "**forced**"),
+    caption=f"""What the cost implies, on {ranged} markets of each set, among the networks within
+    0.1% and 1% of the least cost found. “There is a core” asks for a core error no worse than that
+    of the worst observed network.""",
+    markdown=True,
+)
 
 
-def judged(card: pd.DataFrame) -> pd.Series:
-    """Write each verdict with the least and the greatest effect, and the markets that agree."""
-    spans = card.low.map("{:.3g}".format) + " to " + card.high.map("{:.3g}".format)
-    return "**" + card.verdict + "** " + spans + " (" + card.markets.astype(str) + ")"
+def listed(chosen: pd.Series) -> str:
+    return "; ".join(wording[key].lower() for key in chosen.index[chosen]) or "nothing"
 
 
-needs = tight.sign.map({1: " ≥ ", -1: " ≤ "}) + tight.needed.map("{:g}".format)
-what = tight.statistic.map(labels).str.lower() + tight.change.map({True: ": change", False: ""})
-shown = pd.DataFrame(
-    {
-        "Finding": tight.text + " (" + what + needs + ")",
-        "At 0.1%": judged(tight),
-        "At 1%": judged(loose),
-    }
-).replace("-(?=[0-9])", "−", regex=True)
-for name, regime in (("verdicts", L), ("verdicts_both", B)):
-    page.table(
-        name,
-        shown[tight.regime == regime].reset_index(drop=True),
-        caption=f"""{regime}. Each verdict is followed by the least and the greatest mean effect,
-        and in brackets by how many of the {ranged} markets, judged alone, agree.
-        Changes are from minimum density.""",
-        markdown=True,
-    )
+forced = verdicts == "forced"
+real_only = forced.iloc[:, 2:].all(axis=1) & ~forced.all(axis=1)
+core = {key: card.loc["tiers"] for key, card in cards.items()}
+mild_core, near, further = (core[key] for key in (list(core)[0], *list(core)[2:]))
+page.say(rf"""
+    To sum up [the table](#verdicts):
 
+    - **Forced in every column:** {listed(forced.all(axis=1))}.
+    - **Forced at both tolerances only on the calibrated markets:** {listed(real_only)}.
+    - **Undetermined in every column:** {listed((verdicts == "undetermined").all(axis=1))}.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def listed(card: pd.DataFrame, verdict: str) -> str:
-    chosen = card[card.verdict == verdict]
-    payers = chosen.groupby("text", sort=False).regime.agg(
-        lambda names: "in both regimes" if len(names) > 1 else f"when {names.iloc[0].lower()}"
-    )
-    return "; ".join(f"{text.lower()} ({who})" for text, who in payers.items()) or "nothing"
+    The core needs a closer look. When both sides pay, a core needs an error of at most
+    {near.needed:.2f}. Within 0.1% of the least cost, the error runs from {mild_core.low:.2f} to
+    {mild_core.high:.2f} at $\sigma = {sigma:g}$, and from {near.low:.2f} to {near.high:.2f} on the
+    calibrated markets. Allowing 1% widens the latter to between {further.low:.2f} and
+    {further.high:.2f}.
 
-
-changed = loose[loose.verdict != tight.verdict]
-gain = 1 - at(ranges, both_pay).groupby("market").cost.first() / at(forest, both_pay).cost
-page.say(f"""
-    To sum up [the first table](#verdicts) and [the second](#verdicts_both):
-
-    - **Forced at both tolerances:** {listed(loose, "forced")}.
-    - **Contradicted at both:** {listed(loose, "contradicted")}.
-    - **Undetermined even at 0.1%:** {listed(tight, "undetermined")}.
-    - **Undetermined at 1%, and perhaps at 0.1%:** {listed(changed, "undetermined")}.
-    - **Too close to call at 1%:** {listed(loose, "too close")}.
-
-    Trust a verdict at 0.1% least when both sides pay. There the bound leaves a gap of
-    {floor.gap[B]:.1%}, so the best cost found may itself be more than 0.1% too high. The range
-    search lowered it by {gain.mean():.1%} on average, without aiming to.
-
-    An effect that misses its threshold may still have the paper's sign. The threshold for
-    concentration is what one bank gaining about five links does to an even network. As before,
-    the markets were chosen to give the paper's directions.
+    Two cautions apply. The links that a discount adds are exact matches given up, so that finding
+    [needs a coarse unit](markets.py#unit). And when both sides pay, the bound leaves a gap of
+    {floor.gap[B]:.1%}, so the least cost found may itself be more than 0.1% too high.
 """)
+page.glue(core_low=near.low, core_high=near.high, loose_core_high=further.high)
 
 # %% [markdown]
 # ## Three causes
@@ -320,8 +350,9 @@ page.say(f"""
 #    cheapest network may not be one.
 # 3. **Ties.** Many networks are cheapest, and each search has its own way of choosing among them.
 #
-# To separate the first two, we look for the cheapest network that the corner rule can build. We
-# take the best caterpillars that either search has found for a market, and anneal them again.
+# We return to the markets of the paper's figures, where the two searches differ most. To separate
+# the first two causes, we look for the cheapest network that the corner rule can build. We take
+# the best caterpillars that either search has found for a market, and anneal them again.
 
 # %%
 caterpillars = studies.caterpillars()
@@ -346,14 +377,6 @@ limits = [
     2 + np.searchsorted(np.sort(market.liabilities).cumsum(), market.assets.max(), "right")
     for market in map(studies.market, range(studies.markets))
 ]
-strong, mild = nr.LinkCosts(1, 0.5, 1), nr.LinkCosts(1, 0.9, 1)
-same = sum(
-    abs(strong.of(found[mild]) - strong.of(found[strong])) < 1e-9
-    for found in (
-        studies.networks("forest", number, brief=True) for number in range(studies.markets)
-    )
-)
-M = "Minimum density"
 page.say(rf"""
     **Weak annealing.** At minimum density `pnwcr` has {old.links[M]:.0f} links and `forest` has
     {new.links[M]:.0f}. Yet the corner rule can build {buildable[M]} of `forest`'s {studies.markets}
@@ -367,11 +390,8 @@ page.say(rf"""
     busy hub must take small borrowers, which leaves the large ones to the small lenders. The best
     caterpillars have a rank correlation of {shaped.rank_correlation[L]:+.2f}.
 
-    **Ties.** The pair above is one case. Another is that in {same} of {studies.markets} markets,
-    `forest`'s network for $\gamma_A = 0.9$ is as cheap at 0.5 as the one that it reports there, to
-    nine decimals. In those markets, any difference in shape between the two settings comes from how
-    ties are broken. In the full run, that explains the step near 0.65 in `forest`'s density and
-    concentration in [the first figure](#lenders).
+    **Ties.** [The pair of networks](#pair) above is an example. No search, however good, can remove
+    this cause.
 """)
 
 # %% [markdown]
@@ -379,9 +399,8 @@ page.say(rf"""
 #
 # Is the weak annealing ours alone? The paper gives each problem hundreds of restarts, from random
 # orders and from earlier optima, and does not say how long each one runs. Our main experiment is
-# thriftier. In each market, four settings of each $\alpha$ get one long run from a random order and
-# one from the best so far. Every setting then gets a short polish, and takes the best that any has
-# found. To see what we lose, we give a few markets many more long runs.
+# thriftier: each setting gets one long run from a random order, and one from that run's best. To
+# see what we lose, we give a few markets many more long runs.
 
 # %%
 restarts = studies.restarts()
@@ -394,7 +413,7 @@ runs = {
     "forest": means(forest[forest.market < few]),
 }
 rows = {(M, "links"): "Links, no discount", (L, "cost"): "Cost", (L, "links"): "Links"}
-rows |= {(L, name): labels[name] for name in ("hub_links", "rank_correlation")}
+rows |= {(L, name): titles[name] for name in ("hub_links", "rank_correlation")}
 compared = pd.DataFrame(
     {name: {label: found.loc[key] for key, label in rows.items()} for name, found in runs.items()}
 )
@@ -416,9 +435,14 @@ page.say(f"""
 """)
 page.glue(tie_markets=count, range_markets=ranged)
 page.glue(saving=saving[L], gap=floor.gap[L], worst_gap=gaps[L].max(), both_gap=floor.gap[B])
-page.glue(tie_low=lowest.rank_correlation.mean(), tie_high=highest.rank_correlation.mean())
+page.glue(tie_low=tied.low.mean(), tie_high=tied.high.mean())
 
 # %% [markdown]
+# ## Further reading
+#
+# The paper's section 4.2 describes its restarts, and gives the warning about ties.
+# [The reference](../book/reference/experiments.md) says how the range search works.
+#
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
