@@ -203,7 +203,7 @@ page.say(f"""
     {hubs.min():.3f} and {hubs.max():.3f}, against at most {flat.borrower_concentration.max():.3f}
     at γ = 1.
 
-    The right number of links need not bring the right shape. At 25%, assortativity is
+    Does the right number of links bring the right shape? At 25%, assortativity is
     {beside_real("assortativity", ".2f")}; at γ = 1 it is {flat.assortativity["25%"]:.2f}. The core
     error score, which is lower the better a core and a periphery describe the links, is
     {beside_real("core_error", ".2f")}. Lender dependency, the share of a bank's lending that goes
@@ -263,9 +263,9 @@ if tried.feasible.any():
     outcome = f"Those that we rebuilt have {tried.links_per_bank.mean():.1f} links per bank."
 page.say(f"""
     Of the {len(tried)} markets in [the table](#calibrated), {tried.feasible.sum()} can meet the
-    limit. {outcome} In the others, some bank is too large for its partners. Real giants get round
-    that by holding more capital against their lending to banks, or by dealing abroad. So a limit
-    can explain the number of links only together with capital that suits the market.
+    limit. {outcome} In the others, some bank is too large for its partners. So a limit explains the
+    number of links only together with capital that suits the market, and the more unequal the banks
+    are, the more capital that takes.
 """)
 page.glue(calibrated=len(tried), feasible=tried.feasible.sum())
 page.glue(calibrated_links_per_bank=tried.links_per_bank.mean())

@@ -39,6 +39,7 @@ from netrecon.chapter import (
     REGIMES,
     Page,
     Studies,
+    artificial_market,
     at,
     findings,
     name_panel,
@@ -197,18 +198,28 @@ page.figure(
     alt="Three histograms of contract sizes, one for each method.",
 )
 contracts = pd.Series(amounts["pnwcr"])
-log_skew, skew = np.log(contracts).skew(), contracts.skew()
-verdict = {
-    (True, True): "holds on both scales",
-    (True, False): "holds for the logarithms only",
-    (False, True): "holds on the ordinary scale only",
-    (False, False): "holds on neither scale",
-}[log_skew < 0, skew < 0]
 page.say(f"""
-    In [the figure](#contracts), the median contract has {contracts.median():.0f} units when
-    both pay, against {np.median(amounts["maxent"]):.1f} under maximum entropy. A negative skewness
-    means a longer left tail. On this logarithmic scale the skewness is {log_skew:+.2f}, and on an
-    ordinary scale it is {skew:+.1f}. So the paper's remark {verdict}.
+    In [the figure](#contracts), the median contract has {contracts.median():.0f} units when both
+    pay, against {np.median(amounts["maxent"]):.1f} under maximum entropy.
+""")
+
+# %% [markdown]
+# A negative **skewness** means a longer left tail. But our unit cuts that tail off, since no
+# contract can be smaller than 1. A fair test needs the same markets in a far finer unit.
+
+# %%
+fine, kinds = [], list(findings.calibration().values())
+for k in range(studies.side_markets):
+    market = artificial_market(banks, seed=[seed, k], median=10**9, **kinds[k % len(kinds)])
+    fine.extend(nr.reconstruct(market, "pnwcr", seed=seed, effort=0.05).network.amounts)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+log_skew = np.log(pd.Series(fine)).skew()
+page.say(f"""
+    The skewness of the logarithms of the contracts is {np.log(contracts).skew():+.2f} in our usual
+    unit, and {log_skew:+.2f} in the fine one. So on a logarithmic scale, and with the unit out of
+    the way, our sample {"leans" if log_skew < 0 else "does not lean"} the way that the paper says.
+    On an ordinary scale a few huge contracts give it a skewness of {pd.Series(fine).skew():+.1f}.
 """)
 
 # %% [markdown]

@@ -234,12 +234,14 @@ page.say(rf"""
     {from_where(both.assortativity[PAPERS] < lowest)}, and ours is
     {from_where(both.assortativity[OURS] < lowest)}.
 
-    The stars in [the figure](#map) make the point for one market. Argentina's banks have a skew of
-    {real_skews["Argentina, 2019"]:.1f}. Its true network has
-    {observed.links_per_bank["Argentina"]:.1f} links per bank, a core of
-    {observed.core_size["Argentina"]:.0f} and a core error of
-    {observed.core_error["Argentina"]:.2f}. At a like skew, the model has
-    {span(most.links_per_bank, ".1f")} links per bank and an error of {span(most.core_error)}.
+    The stars in [the figure](#map) allow one direct comparison. Argentina's banks have a skew of
+    {real_skews["Argentina, 2019"]:.1f}. Its true network has a core of
+    {observed.core_size["Argentina"]:.0f} banks, with an error of
+    {observed.core_error["Argentina"]:.2f}. At a like skew, the model's error is
+    {span(most.core_error)}, and random matching gives a core of
+    {span(at_skew(both, RANDOM, 3).core_size, ".0f")} with an error of
+    {span(at_skew(both, RANDOM, 3).core_error)}. So falling within the range of six markets is not
+    the same as matching any one of them.
 """)
 page.glue(mild_error=mild.core_error.mean(), smallest_core=most.core_size.mean())
 
@@ -282,7 +284,7 @@ page.say(f"""
     In [the table](#variations), the discount lowers the core error in
     {(paying.core_error < flat.core_error).sum()} of the {len(flat)} rows, and adds links to the
     busiest lender in {(paying.hub_links > flat.hub_links).sum()}. The error stays above that of
-    every observed network for: {", ".join(coreless).lower() or "none of them"}.
+    every observed network for: {", ".join(coreless) or "none of them"}.
 
     The unit changes the control more than it changes the model. In a fine unit the search finds
     [hardly any exact matches](markets.py#unit), so with no discount almost every order of the banks
