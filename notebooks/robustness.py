@@ -243,7 +243,7 @@ page.say(rf"""
     {span(at_skew(both, RANDOM, 3).core_error)}. So falling within the range of six markets is not
     the same as matching any one of them.
 """)
-page.glue(mild_error=mild.core_error.mean(), smallest_core=most.core_size.mean())
+page.glue(mild_error=mild.core_error.mean())
 
 # %% [markdown]
 # ## Other sizes, distributions and units
@@ -292,6 +292,7 @@ page.say(f"""
     {fine.core_error:.2f} and assortativity {fine.assortativity:.2f} before any discount. Real
     balance sheets have a fine unit, so on them the discount adds less than the map suggests.
 """)
+page.glue(fine_flat_error=fine.core_error)
 
 # %% [markdown]
 # The other four distributions have fewer giants than our log-normal sizes do, at the parameters
