@@ -89,8 +89,8 @@ observed = findings.observed_markets()
 holding = (facts.verdict == "holds").sum()
 stricter = observed.core_error.drop("Argentina").max()
 page.say(f"""
-    **On realistic bank sizes, {holding} of the paper's three stylised facts hold**, and the model
-    overshoots on {facts.overshoots.sum() or "none"} of them ([the table](#facts)).
+    **On realistic bank sizes, {holding} of the paper's 3 stylised facts hold.** In
+    [the table](#facts), the model overshoots on {facts.overshoots.sum() or "none"} of them.
 
     The yardstick for the core is Argentina's network, which has the least clear core of the six.
     Without it, the model would need an error of at most {stricter:.2f}. Taken one by one,
@@ -302,7 +302,9 @@ page.say(f"""
     left out {trivial.sum()} more, which are true by construction or only mirror another. Even so,
     such a count says little. The claims overlap, a direction is not a size, and we chose the
     markets of those figures for resembling the paper's. That large banks deal with small ones even
-    without a discount is our reading of a general remark, and not the authors' statement.
+    without a discount is our reading of a general remark, and not the authors' statement. The
+    verdicts on dependency are fragile: in the full run they turn if the settings share their
+    networks, as the authors' do.
 """)
 
 # %% [markdown]

@@ -220,7 +220,7 @@ ends = pd.concat(
         for (statistic, tolerance), rows in table.groupby(["statistic", "tolerance"])
     },
     names=["markets", "statistic", "tolerance", "regime"],
-)
+).sort_index()
 rows_of = dict(zip(sets, ([1, 2, 3], [5, 6, 7]), strict=True))
 
 fig, axes = panels(3, 2, height=6.6, width=5.6, sharey=True)
@@ -229,7 +229,7 @@ for label, rows in rows_of.items():
     found = {x: means(table[table.market < ranged]) for x, table in found.items()}
     for ax, statistic in zip(axes, titles, strict=True):
         for tolerance, colour in ((0.01, "#F5D999"), (0.001, PALETTE[3])):
-            low, high = ends.xs((label, statistic, tolerance)).T.to_numpy()
+            low, high = ends.loc[label, statistic, tolerance].loc[list(regimes)].T.to_numpy()
             ax.barh(rows, high - low, 0.6, low, color=colour, label=f"Within {100 * tolerance:g}%")
         for method in found:
             style = {"color": METHOD_COLOURS[method], "mec": "white", "mew": 0.5, "ms": 6}
@@ -336,7 +336,7 @@ page.say(rf"""
     [needs a coarse unit](markets.py#unit). And when both sides pay, the bound leaves a gap of
     {floor.gap[B]:.1%}, so the least cost found may itself be more than 0.1% too high.
 """)
-page.glue(core_low=near.low, core_high=near.high, loose_core_high=further.high)
+page.glue(core_low=further.low, core_high=further.high)
 
 # %% [markdown]
 # ## Three causes
