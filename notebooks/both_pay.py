@@ -208,9 +208,10 @@ else:
     reason = " When a few lenders take all the extra links, the others keep a single borrower."
     page.say(rf"""
         Lender concentration{panel("lender_concentration")} peaks at $\gamma_A = {peak_a:g}$ and
-        $\gamma_L = {peak_l:g}$. The paper puts the peak at a low $\gamma_L$, with $\gamma_A$
-        between 0.5 and 0.9. Over the settings, lender dependency{panel("lender_dependency")} has a
-        correlation of {together:.2f} with that concentration.{reason if together > 0.5 else ""}
+        $\gamma_L = {peak_l:g}$, as nearly as the sixteen settings can tell. The paper puts the peak
+        at a low $\gamma_L$, with $\gamma_A$ between 0.5 and 0.9. Over the settings, lender
+        dependency{panel("lender_dependency")} has a correlation of {together:.2f} with that
+        concentration.{reason if together > 0.5 else ""}
     """)
 
 # %% [markdown]

@@ -57,10 +57,15 @@ def _polish(nodes: Nodes, run: Run, effort: float, start: Found) -> Found:
 
 
 def _nearby(costs: LinkCosts, anchors: Sequence[LinkCosts], rng: np.random.Generator) -> LinkCosts:
-    """Draw an anchor of the same α. Near ones are far likelier. Chance makes the means smooth."""
+    """Draw one of the anchors around a setting, so that means over markets are interpolated."""
     alike = [x for x in anchors if x.alpha == costs.alpha]
-    distances = np.array(
-        [np.hypot(x.gamma_a - costs.gamma_a, x.gamma_l - costs.gamma_l) for x in alike]
-    )
-    weights = distances**-4
-    return alike[rng.choice(len(alike), p=weights / weights.sum())]
+    gamma_a = _round_at_random(costs.gamma_a, {x.gamma_a for x in alike}, rng)
+    gamma_l = _round_at_random(costs.gamma_l, {x.gamma_l for x in alike}, rng)
+    return min(alike, key=lambda x: abs(x.gamma_a - gamma_a) + abs(x.gamma_l - gamma_l))
+
+
+def _round_at_random(gamma: float, grid: set[float], rng: np.random.Generator) -> float:
+    """Round up or down to a grid, so that on average nothing changes."""
+    values = sorted(grid)
+    position = np.interp(gamma, values, range(len(values)))
+    return values[int(position + rng.random())]
