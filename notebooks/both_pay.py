@@ -231,11 +231,13 @@ else:
 # Predict how the number of links at $\alpha = 0.5$, $\gamma_A = 0.7$, $\gamma_L = 1$ compares with
 # that at $\alpha = 1$, $\gamma_A = 0.7$. Then check.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** When lenders pay alone, a hub's further links are almost free. When borrowers pay
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# When lenders pay alone, a hub's further links are almost free. When borrowers pay
 # half at the full price, every link costs at least $\tfrac12$, so we expect fewer.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for alpha in (0.5, 1):
     print(f"α = {alpha}: {at(table, nr.LinkCosts(alpha, 0.7, 1)).links.mean():.1f} links")
 
@@ -243,11 +245,13 @@ for alpha in (0.5, 1):
 # **Exercise: Test the mirror.** Compare the mean lender dependency at $(\gamma_A, \gamma_L)$ with
 # the mean borrower dependency at $(\gamma_L, \gamma_A)$. Why might the two differ?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The model and the distribution of markets are symmetric, but a single market is not,
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The model and the distribution of markets are symmetric, but a single market is not,
 # and the search is random. Both kinds of noise shrink as more markets are averaged.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 flipped = means.borrower_dependency.swaplevel().rename_axis(means.index.names)
 pair = pd.DataFrame({"lenders": means.lender_dependency, "borrowers": flipped})
 print(f"Lender dependency runs from {pair.lenders.min():.3f} to {pair.lenders.max():.3f}.")

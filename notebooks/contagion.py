@@ -443,11 +443,13 @@ page.say(f"""
 # default at which B's failure brings down G, and the lowest at which it brings down A. Check with
 # `cascade`.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** G loses $\lambda$ against capital of 0.5, so it falls from $\lambda = 0.5$. A then
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# G loses $\lambda$ against capital of 0.5, so it falls from $\lambda = 0.5$. A then
 # loses $3\lambda + 2\lambda$ against 4.5, so it defaults from $\lambda = 0.9$, and takes D with it.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for share in (0.49, 0.5, 0.89, 0.9):
     print(share, [seven.names[i] for i in cascade(seven.to_numpy(), capital, 1, share)])
 
@@ -455,13 +457,15 @@ for share in (0.49, 0.5, 0.89, 0.9):
 # **Exercise: A rescue.** Change `cascade` so that one bank is rescued and never defaults. After B's
 # failure, which rescue keeps the most other banks alive, and which needs the least new capital?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Leave the rescued bank out of those that can fall. Rescuing G saves A and D as well,
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Leave the rescued bank out of those that can fall. Rescuing G saves A and D as well,
 # and G is only 0.5 short. Rescuing A saves D, and A is also 0.5 short, but G is lost. The best
 # rescue is early in the chain, and only the links show where that is.
 
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 def with_rescue(loans: np.ndarray, capital: np.ndarray, first: int, saved: int) -> list[int]:
     down = [first]
     while True:
@@ -482,8 +486,9 @@ for bank in "GAD":
 # **Exercise: What the totals do tell us.** Suppose that a cascade brings down no other bank. Show
 # that creditors' total loss is then the same on every network that fits the market.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** If only bank $j$ defaults, the loss is $\lambda \sum_i z_{ij} = \lambda L_j$, which
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# If only bank $j$ defaults, the loss is $\lambda \sum_i z_{ij} = \lambda L_j$, which
 # the market fixes. The network decides who bears that loss, and so whether there is a second round.
 
 # %% [markdown] tags=["exercise"]
@@ -491,12 +496,14 @@ for bank in "GAD":
 # DebtRank dies out, from the largest eigenvalue of the matrix $z_{ij} / K_i$. Then double all
 # capital and try again.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Each round multiplies the latest rise by that matrix. If its largest eigenvalue is
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Each round multiplies the latest rise by that matrix. If its largest eigenvalue is
 # above 1, the shock grows until banks are wiped out. If it is below 1, the shock fades. Doubling
 # capital halves the eigenvalue. The **added stress** below is the rise in the banks' mean stress.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for factor in (1, 2):
     radius = np.abs(np.linalg.eigvals(seven.to_numpy() / (factor * capital[:, None]))).max()
     added = nr.debtrank(seven, factor * capital, {"F": 0.01}).added_stress

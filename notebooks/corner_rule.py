@@ -410,11 +410,13 @@ page.say(f"""
 # **Exercise: By hand.** Lenders hold 5, 3 and 4, and three other banks borrow 4, 6 and 2. Apply the
 # corner rule in this order. Then find orders that need only four links.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The given order has no inner boundary in common, so it needs $3 + 3 - 1 = 5$ links.
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The given order has no inner boundary in common, so it needs $3 + 3 - 1 = 5$ links.
 # Putting the lender of 4 first lines it up with the borrower of 4, which saves one.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for rows in ([("A", 5), ("B", 3), ("C", 4)], [("C", 4), ("A", 5), ("B", 3)]):
     print(corner_rule(rows, [("K", 4), ("L", 6), ("M", 2)]))
 
@@ -423,12 +425,14 @@ for rows in ([("A", 5), ("B", 3), ("C", 4)], [("C", 4), ("A", 5), ("B", 3)]):
 # for a waiting borrower who needs exactly what the current lender has left, and serves that one
 # first. How many links does this save on random orders of `market`? Ignore self-links.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Move the matching borrower to the current column. Each match finishes two banks with
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Move the matching borrower to the current column. Each match finishes two banks with
 # one link. A borrower who is pushed back keeps its remainder, so the totals still hold.
 
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 def looking_ahead(lenders: list, borrowers: list) -> list:
     to_lend, to_borrow = dict(lenders), dict(borrowers)
     links, waiting = [], list(to_borrow)
@@ -454,13 +458,15 @@ for rule in (corner_rule, looking_ahead):
 # variants. One never accepts a worse candidate. The other has a new move, which takes one bank out
 # of the order and puts it back somewhere else. Average over a few seeds.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** A temperature next to zero gives the first variant. It still accepts moves that
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# A temperature next to zero gives the first variant. It still accepts moves that
 # leave the cost as it is, and there are many, so it can drift before it gets stuck. Runs this short
 # are noisy: trust no difference that is small beside the spread between seeds.
 
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 def reinsert(order: list, rng: random.Random) -> list:
     new = list(order)
     bank = new.pop(rng.randrange(len(new)))
@@ -482,10 +488,12 @@ for label, options in variants.items():
 # costs a lender *more* than its last: $\gamma = 1.3$. The package does not allow that, but your
 # annealer does. Predict the degrees of `lenders`, and then find them.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The incentive is reversed, so links should be few and evenly shared, with no hub.
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The incentive is reversed, so links should be few and evenly shared, with no hub.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 links, _ = anneal(lenders, borrowers, 3000, cost=lambda links: cost(links, gamma=1.3), seed=seed)
 for lender, degree in sorted(Counter(lender for lender, _, _ in links).items()):
     print(f"{lender} has {degree}")
@@ -494,9 +502,11 @@ for lender, degree in sorted(Counter(lender for lender, _, _ in links).items()):
 # **Exercise: Why not six?** The seven-bank market has six lenders, so it needs at least six links.
 # Show that six are not enough.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** With six links, every lender has exactly one. But bank A lends more than any bank
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# With six links, every lender has exactly one. But bank A lends more than any bank
 # borrows, so it needs two.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 print(f"A lends {seven.assets[0]:g}; the largest borrower takes {seven.liabilities.max():g}.")

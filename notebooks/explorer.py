@@ -240,13 +240,15 @@ page.say(f"""
 # **Exercise: No discount.** Set every $\gamma$ to 1 and move $\alpha$. How are the cost and the
 # number of links related, and why? Should the network change with $\alpha$?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** With $\gamma = 1$ a bank with $d$ links pays $d$. Lenders together pay $\alpha$ for
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# With $\gamma = 1$ a bank with $d$ links pays $d$. Lenders together pay $\alpha$ for
 # each link and borrowers $1 - \alpha$, so the cost is the number of links whatever $\alpha$ is. The
 # problem is then the same at every $\alpha$. Any change that you see comes from the search, or from
 # a tie between different networks with equally many links.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 flat = table[(table["gamma_a"] == 1) & (table["gamma_l"] == 1)]
 print(flat[["method", "alpha", "cost", "links"]].to_string(index=False))
 
@@ -255,12 +257,14 @@ print(flat[["method", "alpha", "cost", "links"]].to_string(index=False))
 # one that it finds when borrowers pay, both at $\gamma = 0.7$. Price each at the other's setting
 # with `LinkCosts.of`. How much does it cost to have been built for the wrong side?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** A hub earns its discount only on the side that pays. When the other side pays, the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# A hub earns its discount only on the side that pays. When the other side pays, the
 # hub's many partners each pay for a link to it, and those are early links at close to the full
 # price.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 sides = {"lenders": REGIMES["Lenders pay"], "borrowers": REGIMES["Borrowers pay"]}
 for paying, setting in sides.items():
     for builders, built_for in sides.items():
@@ -271,9 +275,11 @@ for paying, setting in sides.items():
 # **Exercise: Where the search matters most.** At which setting does `forest` save the largest share
 # of the cost of `pnwcr`? Guess with the sliders, then use the data frame `costs`.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Divide one column by the other, and sort.
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Divide one column by the other, and sort.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 saving = 1 - costs["forest"] / costs["pnwcr"]
 print(saving.nlargest(3).map("{:.1%}".format).to_string())

@@ -372,12 +372,14 @@ page.say(f"""
 # is its Hamming distance lower than that of a network with no links? Find $s$ for `forest` on
 # `example`, the first tiered truth.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** With $M$ true links, the empty network is at distance $M$. The method misses
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# With $M$ true links, the empty network is at distance $M$. The method misses
 # $M - sm$ links and invents $(1 - s) m$, which makes $M + (1 - 2s) m$. It does better only if more
 # than half of its links are true.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 row = tables["tiered", 0].loc["forest"]
 hit_rate = (1 - (row["hamming"] - example.links) / row["links"]) / 2
 print(f"{hit_rate:.0%} of forest's links are true")
@@ -387,11 +389,13 @@ print(f"{hit_rate:.0%} of forest's links are true")
 # true density, the true density, and four times as much. Which scores can you improve by
 # misleading it?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Accuracy tends to reward too low a density, and the cosine too high a one. Each of
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Accuracy tends to reward too low a density, and the cosine too high a one. Each of
 # these scores pulls towards one extreme, so neither is a way to find the true density.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for factor in (0.25, 1, 4):
     density = min(factor * nr.describe(example)["density"], 1)
     results = nr.ensemble(example.to_market(), "cimini", 20, seed=seed, density=density)
@@ -402,11 +406,13 @@ for factor in (0.25, 1, 4):
 # **Exercise: Average first.** Draw 100 `halaj-kok` networks for `example`. Compare their mean
 # cosine with the cosine of their average network, and explain the difference.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Averaging cancels the noise of the draws, but it also makes the network dense. The
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Averaging cancels the noise of the draws, but it also makes the network dense. The
 # best guess for each cell need not look like a plausible network.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 results = nr.ensemble(example.to_market(), "halaj-kok", 100, seed=seed)
 average = sum(result.network.to_numpy() for result in results) / len(results)
 single = pd.Series(nr.score(example, result.network)["cosine"] for result in results).mean()

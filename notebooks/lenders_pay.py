@@ -302,11 +302,13 @@ page.say(rf"""
 # network stays the same. For one market, price the minimum-density network at $\gamma_A = 0.7$.
 # How much of the fall in cost is due to rearranging the links?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The part that comes from repricing needs no change in behaviour, so a falling cost
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The part that comes from repricing needs no change in behaviour, so a falling cost
 # alone is no evidence for the model.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 found = studies.networks("pnwcr", 0)
 sparse, discounted = found[nr.LinkCosts(1, 1, 1)], nr.LinkCosts(1, 0.7, 1)
 start, repriced, end = sparse.links, discounted.of(sparse), discounted.of(found[discounted])
@@ -318,12 +320,14 @@ print(f"Repricing saves {start - repriced:.1f}, and rearranging saves {repriced 
 # from one end of the curve to the other. Is a change in its mean then in doubt? Take each market's
 # difference between $\gamma_A = 0.5$ and 1, and find a confidence interval for the mean.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The shading shows how markets differ, and it does not narrow as markets are added.
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The shading shows how markets differ, and it does not narrow as markets are added.
 # The interval for the mean does. It is the interval that says whether the effect is there. With
 # `errorbar="se"`, seaborn shades the uncertainty of the mean instead.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 core = table[table.alpha == 1].pivot(index="market", columns="gamma_a", values="core_size")
 mean, lower, upper = interval(core[0.5] - core[1.0])
 print(f"{mean:.2f} banks, 95% interval {lower:.2f} to {upper:.2f}")
@@ -332,11 +336,13 @@ print(f"{mean:.2f} banks, 95% interval {lower:.2f} to {upper:.2f}")
 # **Exercise: Take the effect away.** The discount matters only if some lender must have a second
 # link. Think of a market in which none must, and run the small experiment on it.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** With $\sigma = 0$ all banks are the same size, so each can lend everything to one
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# With $\sigma = 0$ all banks are the same size, so each can lend everything to one
 # other. The cheapest network then has one link per bank at any discount.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 equal = artificial_market(20, seed=seed, sigma=0)
 for gamma in (1.0, 0.7, 0.5):
     result = nr.reconstruct(equal, "pnwcr", nr.LinkCosts(alpha=1, gamma_a=gamma), seed)

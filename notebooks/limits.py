@@ -443,13 +443,15 @@ page.glue(kept_without=usual.kept[0], kept_with=usual.kept[1])
 # **Exercise: The tightest limit.** Borrower $j$ needs $L_j$ from the other banks. Use this to find
 # a share $s$ below which no network exists. Check it on the first market.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The others can lend it at most $s \sum_{i \ne j} K_i$, so $s$ must be at least
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The others can lend it at most $s \sum_{i \ne j} K_i$, so $s$ must be at least
 # $L_j / \sum_{i \ne j} K_i$ for every $j$. This is necessary but not sufficient. A large lender may
 # run out of borrowers first, and so may a group of lenders. The package therefore solves a maximum
 # flow.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 market = markets[0]
 least = (market.liabilities / (market.capital.sum() - market.capital)).max()
 for limit in (round(0.99 * least, 5), round(1.01 * least, 5)):
@@ -463,8 +465,9 @@ for limit in (round(0.99 * least, 5), round(1.01 * least, 5)):
 # **Exercise: Why a forest plus full links?** Take a cheapest network, and look only at the links
 # that are below their limits. Show that any cycle among them can be removed at no cost.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Go round the cycle, adding an amount to every other link and taking it from the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Go round the cycle, adding an amount to every other link and taking it from the
 # rest. All totals stay the same. Raise the amount until a link is empty or full. An empty link
 # lowers the cost or leaves it alone, and a full one changes nothing. Either way, one link fewer is
 # strictly between zero and its limit, so repeating this ends with a forest.
@@ -473,11 +476,13 @@ for limit in (round(0.99 * least, 5), round(1.01 * least, 5)):
 # **Exercise: Large loans are reported.** Take the first market's network at 25% as the truth. Give
 # the search its largest fifth of loans as known amounts. How many of the other links does it find?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Known loans go in a table of pairs. They do not count towards the score, since the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Known loans go in a table of pairs. They do not count towards the score, since the
 # search was told of them.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 truth = paths[0][0].to_frame()
 told = truth.nlargest(len(truth) // 5, "amount")
 hidden = truth.drop(told.index)[["lender", "borrower"]]

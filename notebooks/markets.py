@@ -243,11 +243,13 @@ page.say(f"""
 # **Exercise: Count the groups.** Lenders hold 9, 6, 5 and 2, and four other banks borrow 8, 7, 5
 # and 2. Split them into as many balanced groups as you can. How many links is that?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The two equal pairs are groups, and $9 + 6 = 8 + 7$ is a third. Eight nodes in three
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The two equal pairs are groups, and $9 + 6 = 8 + 7$ is a third. Eight nodes in three
 # groups need five links.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 small = nr.Market({"A": 9, "B": 6, "C": 5, "D": 2}, {"K": 8, "L": 7, "M": 5, "N": 2})
 print(nr.reconstruct(small, "exact", nr.LinkCosts(gamma_a=1, gamma_l=1)).network.links, "links")
 
@@ -256,11 +258,13 @@ print(nr.reconstruct(small, "exact", nr.LinkCosts(gamma_a=1, gamma_l=1)).network
 # minimum-density network, first as it is and then with every amount rounded to the nearest ten
 # thousand. The argument `unit` of `Market` does the rounding.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Rounding changes a typical amount by a fraction of one per cent. But it takes the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Rounding changes a typical amount by a fraction of one per cent. But it takes the
 # median bank back to 100 units, where matches are easy to find.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 precise = artificial_market(seed=seed, median=1_000_000)
 with warnings.catch_warnings(action="ignore", category=nr.Notice):
     rounded = nr.Market(precise.assets, precise.liabilities, unit=10_000)

@@ -340,12 +340,14 @@ page.say(f"""
 # value of each regime lie if the search were perfect? Why is a hub lender of no use when borrowers
 # pay?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Rows are networks and columns are regimes. A perfect search would put the lowest
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Rows are networks and columns are regimes. A perfect search would put the lowest
 # value of each column on the diagonal, so a lower one elsewhere shows that it stopped short. A hub
 # lender's extra links land on many different borrowers, who each pay nearly the full price.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 prices = {
     regime: {name: costs.of(network) for name, network in networks.items()}
     for regime, costs in regimes.items()
@@ -357,11 +359,13 @@ print(pd.DataFrame(prices).round(1).to_string())
 # in `graph`. What does the answer mean for a supervisor who wants to know whether one particular
 # bank lends to another?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Every link that is not shared is one on which two reasonable assumptions disagree. A
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Every link that is not shared is one on which two reasonable assumptions disagree. A
 # rebuilt network suggests the shape of a market, and is poor evidence for any single link.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 sparse = networks["Minimum density"].to_networkx()
 print(f"{nx.intersection(sparse, graph).number_of_edges()} of {sparse.number_of_edges()} links")
 
@@ -370,12 +374,14 @@ print(f"{nx.intersection(sparse, graph).number_of_edges()} of {sparse.number_of_
 # lenders. In each network, count the banks that trouble at the largest borrower could reach in
 # one step, in two, and in any number.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Trouble travels against the arrows, so we follow paths in the reversed graph. Even
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Trouble travels against the arrows, so we follow paths in the reversed graph. Even
 # a sparse network can connect most banks in the end, and a hub shortens the way. These counts are
 # upper limits: whether a lender falls depends on its capital.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 largest = profiles.liabilities.idxmax()
 for name, network in networks.items():
     steps = pd.Series(nx.shortest_path_length(network.to_networkx().reverse(), largest))

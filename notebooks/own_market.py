@@ -293,11 +293,13 @@ with tempfile.TemporaryDirectory() as scratch:
 # **Exercise: Which links can you trust?** Rebuild the market with $\gamma_A = \gamma_L$ at 0.5,
 # 0.7, 0.9 and 1. How many links appear in all four networks?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The cell counts them. Even a common link is only a consequence of the cost model.
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The cell counts them. Even a common link is only a consequence of the cost model.
 # Never report one as a fact about two named banks.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 found = []
 for gamma in (0.5, 0.7, 0.9, 1):
     setting = nr.LinkCosts(alpha, gamma, gamma)
@@ -310,12 +312,14 @@ print(f"Links in all four: {len(set.intersection(*found)):,}")
 # **Exercise: Doing without the outside counterparty.** Read the file again with
 # `unequal="rescale"`. By what factor do the liabilities change? When is that the better choice?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Rescaling suits a file that covers the whole market, where the difference is an
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Rescaling suits a file that covers the whole market, where the difference is an
 # error of measurement. If banks are missing from the file, the difference is real, and rescaling
 # misstates the debts of every bank that is there.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 try:
     rescaled = nr.read_market(source, **{**reading, "unequal": "rescale"})
     factor = rescaled.total / market.liabilities[: len(rescaled)].sum()
@@ -328,14 +332,16 @@ except nr.InputError as refusal:  # Rescaling can leave one bank too large for t
 # the totals has $z_{ij} \ge A_i + L_j - V + \max(A_j, L_i)$. Does this force any link in your
 # market?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Banks other than $i$ and $j$ lend $V - A_i - A_j$ in all, so $j$ must borrow the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Banks other than $i$ and $j$ lend $V - A_i - A_j$ in all, so $j$ must borrow the
 # rest of $L_j$ from $i$. They borrow $V - L_i - L_j$ in all, so $i$ must lend the rest of $A_i$ to
 # $j$. The larger of these two remainders is the bound. To force a link takes two banks that between
 # them make up much of the market. Otherwise a link comes from the method's assumptions, and not
 # from your totals.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 top = banks.loc[sizes.nlargest(200).index]  # Only large banks can be forced to deal.
 forced = sum(
     i.assets + j.liabilities + max(j.assets, i.liabilities) > market.total * (1 + 1e-12)

@@ -229,11 +229,13 @@ page.say(f"""
 # **Exercise: A ceiling on density.** What is the highest density that a cheapest network of $N$
 # banks ever needs? Compare it with each real market's density.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** It is $(2N - 1) / (N(N - 1))$, or about $2 / N$. Every real market is above its
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# It is $(2N - 1) / (N(N - 1))$, or about $2 / N$. Every real market is above its
 # ceiling.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 ceiling = (2 * real.banks - 1) / (real.banks * (real.banks - 1))
 print(pd.DataFrame({"ceiling": ceiling, "actual": real.density}).round(3).to_string())
 
@@ -242,13 +244,15 @@ print(pd.DataFrame({"ceiling": ceiling, "actual": real.density}).round(3).to_str
 # pair is accepted. Give pairs that include one of the ten largest banks a probability of 1, and all
 # others 0.01. What happens to the assortativity and the core error?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The map sends small banks to large ones first, which works towards a negative
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The map sends small banks to large ones first, which works towards a negative
 # assortativity. It helps the core only as far as the large banks' totals reach: after that, the
 # others must deal with each other. Note too that these hubs were named in advance,
 # whereas decreasing costs produce hubs unasked.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 market = studies.market(0)
 size = market.assets + market.liabilities
 large = size >= np.sort(size)[-10]

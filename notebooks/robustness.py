@@ -56,7 +56,7 @@ page = Page("robustness", profile)
 # and its borrowing. We rebuild each market in four ways.
 #
 # - **The paper's search**, `pnwcr`, with a discount of $\gamma = 0.7$.
-# - **Our own search**, `forest`, with the same discount. [It finds cheaper networks](search.py). If
+# - **Our own search**, `forest`, with the same discount. It [finds cheaper networks](search.py). If
 #   the two agree, a result is unlikely to be the habit of one search.
 # - **No discount**: the paper's search at $\gamma = 1$.
 # - **Random matching**, `halaj-kok`, which pairs banks by chance and knows nothing of costs.
@@ -305,11 +305,13 @@ page.glue(fine_flat_error=fine.core_error)
 # **Exercise: Equal banks.** Set $\sigma = 0$, so that all banks have the same size. Predict the
 # number of links with and without the discount, and then run it on one market.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Every lender matches a borrower exactly, so one link per bank is enough and the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Every lender matches a borrower exactly, so one link per bank is enough and the
 # discount has nothing to act on. Hubs need unequal sizes.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 equal = artificial_market(banks, seed=seed, sigma=0)
 for gamma in (1, 0.7):
     result = nr.reconstruct(equal, "pnwcr", nr.LinkCosts(1, gamma, 1), effort=0.1)
@@ -320,12 +322,14 @@ for gamma in (1, 0.7):
 # and $0.7$. Let both sides pay, and compare the core errors. Which part of the definition of a core
 # is hard to meet if the large lenders are small borrowers?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** A core bank must both lend to the periphery and borrow from it, and the core banks
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# A core bank must both lend to the periphery and borrow from it, and the core banks
 # must lend to each other. That is easiest if the hub lenders and the hub borrowers are the same
 # banks.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for rho in (-0.7, 0.7):
     drawn = [artificial_market(banks, seed=[seed, k], sigma=1.5, correlation=rho) for k in range(5)]
     found = [nr.reconstruct(market, "pnwcr", effort=0.05).network for market in drawn]

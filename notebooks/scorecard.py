@@ -166,7 +166,7 @@ page.glue(
 # $$
 #
 # So the paper's search builds fewer than two links per bank, whatever the market and the costs.
-# [Another search cannot do better](search.py), since some cheapest network always obeys
+# Another search [cannot do better](search.py), since some cheapest network always obeys
 # [the equation](#ceiling) too.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -175,7 +175,7 @@ page.say(f"""
     share of all possible links, the model's {both_pay.density.mean():.1%} can still look right: the
     observed densities run from {observed.density.min():.1%} to {observed.density.max():.1%}. But
     density falls as banks are added, and the lowest belongs to a market of
-    {observed.banks[observed.density.idxmin()]:.0f} banks. [Limits on loans](limits.py) are one way
+    {observed.banks[observed.density.idxmin()]:.0f} banks. Limits [on loans](limits.py) are one way
     to lift the ceiling.
 """)
 
@@ -368,11 +368,13 @@ page.say(f"""
 # **Exercise: Add a claim.** “A discount makes lenders depend more on a single borrower.” Turn this
 # into an effect at $\alpha = 1$. Choose a threshold and give your reason before you compute it.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** One choice is 0.005, which is what one lender in a hundred adds by going from two
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# One choice is 0.005, which is what one lender in a hundred adds by going from two
 # equal links to one. Dependency can rise while the network gains links, if these go to a few hubs.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 start, end = (at(mild, nr.LinkCosts(1, gamma, 1)).lender_dependency for gamma in (1, 0.7))
 print("{:.3f} ({:.3f} to {:.3f})".format(*interval(end - start)))
 
@@ -380,10 +382,12 @@ print("{:.3f} ({:.3f} to {:.3f})".format(*interval(end - start)))
 # **Exercise: Fewer markets.** Judge the smaller claims from the first three markets alone. Which
 # verdict should get more common, and what does that verdict not mean?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Intervals tend to widen, so more claims are unclear. That means too little evidence.
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Intervals tend to widen, so more claims are unclear. That means too little evidence.
 # It does not mean that the effect is absent.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 few = findings.scorecard(mild[mild.market < 3])
 print(pd.crosstab(card.verdict.rename("all markets"), few.verdict.rename("three")).to_string())

@@ -538,13 +538,15 @@ page.say(rf"""
 # the three tests to the lenders, and bound the cost at $\alpha = 1$ and $\gamma_A = 0.7$. Is there
 # a network that costs so little?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** No pair or triple balances, so $G \le 5/4$ and there are at least four links. Test 2
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# No pair or triple balances, so $G \le 5/4$ and there are at least four links. Test 2
 # asks for nothing, since each lender fits into a borrower. But at $t = 7$ the borrowers hold only
 # $1 + 1$ multiples, so by test 3 one lender needs two links. The bound is $C(2) + 2\,C(1) = 3.7$.
 # Splitting one lender into 4 and 3 attains it.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 sevens = nr.Market({"A": 7, "B": 7, "C": 7}, {"K": 11, "L": 10})
 result = nr.reconstruct(sevens, "forest", lenders_pay)
 print(f"cost {result.cost:.2f}, bound {result.lower_bound:.2f}")
@@ -554,12 +556,14 @@ print(f"cost {result.cost:.2f}, bound {result.lower_bound:.2f}")
 # rises by 7 for each unit of prize. Why? At which prize does the curve first bend, and what is its
 # slope after that?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** While no node can profit, the bound is $F_1 + 7\lambda$. The first to profit is the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# While no node can profit, the bound is $F_1 + 7\lambda$. The first to profit is the
 # lender of 6, once $3\lambda > 0.35$. From there it takes back three prizes, so the slope is 4. The
 # slope always counts the nodes, less the number of times that a prize is claimed.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for prize in (0.05, 0.11, 0.12, 0.17, 0.18):
     slope = (hosting_bound(prize + 0.001) - hosting_bound(prize)) / 0.001
     print(f"at a prize of {prize}, the slope is {slope:.0f}")
@@ -568,11 +572,13 @@ for prize in (0.05, 0.11, 0.12, 0.17, 0.18):
 # **Exercise: Whose gap is it?** A gap may be the fault of the search or of the bound. On five
 # markets of seven banks, compare `forest` and its bound with the optimum from `exact`.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Where `forest` equals the optimum, the whole gap belongs to the bound. A gap is a
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Where `forest` equals the optimum, the whole gap belongs to the bound. A gap is a
 # guarantee, and the true distance from the optimum can be much smaller.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for number in range(5):
     tiny = artificial_market(7, seed=[seed, number])
     best = nr.reconstruct(tiny, "forest", both_pay, effort=0.2)

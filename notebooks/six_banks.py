@@ -425,13 +425,15 @@ page.say(f"""
 # links. Hint: a connected group of $m$ banks needs at least $m - 1$ links, and must lend as much as
 # it borrows.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Twelve banks in $g$ separate groups need at least $12 - g$ links. No lender's total
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Twelve banks in $g$ separate groups need at least $12 - g$ links. No lender's total
 # equals a borrower's, as the code confirms, so every group has at least three banks. Eight links
 # would need four groups of exactly three. But A, with 50, is in no balanced group of three: it does
 # not match two borrowers, and with a second lender it exceeds even K.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 lent, borrowed = example.assets[:6], example.liabilities[6:]
 print("Equal totals:", set(lent) & set(borrowed) or "none")
 print("A matches two borrowers:", any(lent[0] - x in borrowed[borrowed != x] for x in borrowed))
@@ -442,12 +444,14 @@ print("A and another lender match a borrower:", any(lent[0] + x in borrowed for 
 # and 2. With A as a hub they are 6, 1, 1, 1, 1 and 1. Find the $\gamma_A$ at which the two cost the
 # same.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** They cost $6 + 3\gamma$ and $6 + \gamma + \gamma^2 + \dots + \gamma^5$. These are
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# They cost $6 + 3\gamma$ and $6 + \gamma + \gamma^2 + \dots + \gamma^5$. These are
 # equal where $\gamma + \gamma^2 + \gamma^3 + \gamma^4 = 2$. For any positive $\gamma$ below that,
 # the hub is cheaper.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 from scipy.optimize import brentq
 
 break_even = brentq(lambda gamma: bank_cost(6, gamma) - 1 - 3 * gamma, 0.1, 1)
@@ -457,12 +461,14 @@ print(f"They cost the same at γ = {break_even:.4f}.")
 # **Exercise: Let the borrowers pay.** Predict which bank becomes the hub at $\alpha = 0$ and
 # $\gamma_L = 0.7$. Then run the search.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Now the discount goes to borrowers with many lenders, and the largest borrower can
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Now the discount goes to borrowers with many lenders, and the largest borrower can
 # take the most of them. The cost is not the lenders' cost, because the same total is divided
 # differently among the borrowers.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 mirror = nr.reconstruct(example, "pnwcr", nr.LinkCosts(alpha=0, gamma_l=0.7), seed)
 lenders = pd.Series(mirror.network.in_degrees, index=example.names)
 print(f"Bank {lenders.idxmax()} has {lenders.max()} lenders, and the cost is {mirror.cost:.4f}.")
@@ -471,11 +477,13 @@ print(f"Bank {lenders.idxmax()} has {lenders.max()} lenders, and the cost is {mi
 # **Exercise: A partition in disguise.** Can 31, 27, 22, 17, 12, 9 and 4 be split into two sets with
 # equal sums? Answer by finding a minimum-density network.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The numbers add up to 122. Make them lenders, and add two borrowers of 61. A split
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The numbers add up to 122. Make them lenders, and add two borrowers of 61. A split
 # exists exactly if seven links are enough, and each borrower's lenders are then one of the sets.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 puzzle = nr.Market(
     dict(zip("ABCDEFG", [31, 27, 22, 17, 12, 9, 4], strict=True)), {"K": 61, "L": 61}
 )

@@ -450,11 +450,13 @@ page.glue(tie_low=tied.low.mean(), tie_high=tied.high.mean())
 # follows for the number of links in a cheapest network? Check with `nr.statistic_ranges` on the
 # typical market.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Next to nothing. Networks with 50 or 80 links at the hub cost the same to many
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Next to nothing. Networks with 50 or 80 links at the hub cost the same to many
 # decimal places. So the model says that a discount allows more links, and barely says how many.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 print(f"the 50th link costs {0.7**49:.1e}")
 start = studies.networks("forest", typical, brief=True)[lenders_pay]
 print(nr.statistic_ranges(studies.market(typical), lenders_pay, "links", 1e-7, start=start))
@@ -464,11 +466,13 @@ print(nr.statistic_ranges(studies.market(typical), lenders_pay, "links", 1e-7, s
 # fail in turn. Count the further defaults in the two networks of equal cost. Does the cost settle
 # what a supervisor wants to know?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** If the counts differ, it does not. Report a range over cheap networks, and not the
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# If the counts differ, it does not. Report a range over cheap networks, and not the
 # figure for one of them.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for network in pair:
     cascades = [nr.default_cascade(network, network.assets / 2, bank) for bank in network.names]
     print(f"{np.mean([len(x.defaulted) for x in cascades]):.1f} further defaults on average")

@@ -425,13 +425,15 @@ page.say(f"""
 # $\lambda$, so each link multiplies a network's density by $p \lambda / (1 - p)$. How likely is it
 # that all four links exist, if $p = 0.5$ and $\lambda = 1$? Check your answer by sampling.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** One loan fixes the rest. The second lender's loan to the second borrower runs from 0
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# One loan fixes the rest. The second lender's loan to the second borrower runs from 0
 # to 1, and each end of that range is a network of three links. Give each end a weight of 1. The
 # networks in between have one more link, and together weigh $1 \times p \lambda / (1 - p) = 1$.
 # So the probability is one third.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 four = nr.Market({"A": 3, "B": 2}, {"K": 4, "L": 1})
 results = nr.ensemble(four, "gandy-veraart", 1000, seed=seed, link_probability=0.5, mean_amount=1)
 print(np.mean([result.network.links == 4 for result in results]))
@@ -440,11 +442,13 @@ print(np.mean([result.network.links == 4 for result in results]))
 # **Exercise: Knowing last period.** Take one network with costs as last period's. Draw an ensemble
 # for the same totals with and without it, and count how many of its links a draw has.
 
-# %% [markdown] tags=["solution"]
-# **Solution.** Pass it as a term. The default model for that case favours old links, and amounts
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# Pass it as a term. The default model for that case favours old links, and amounts
 # near the old ones.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 last = networks["Costs"][0]
 for name, terms in {"without": None, "with": nr.Terms(previous=last)}.items():
     drawn = nr.reconstruct(market, "sampler", seed=seed, terms=terms).network

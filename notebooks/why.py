@@ -340,12 +340,14 @@ else:
 # capital of 6. Banks K and L have each borrowed 10. Find one network in which K's default brings
 # down a lender, and one in which it does not. Which is safer if K and L both default?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** If A lends all 10 to K, and B all 10 to L, then A falls with K. If each lends 5 to
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# If A lends all 10 to K, and B all 10 to L, then A falls with K. If each lends 5 to
 # each, both lose 5 and survive. When both borrowers default, each lender loses 10 in either
 # network. Spreading protects against small shocks, and not against large ones.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for label, loans in {"Paired": [10, 0, 0, 10], "Spread": [5, 5, 5, 5]}.items():
     network = nr.Network(list("ABKL"), [0, 0, 1, 1], [2, 3, 2, 3], loans)
     for shock in (["K"], ["K", "L"]):
@@ -357,11 +359,13 @@ for label, loans in {"Paired": [10, 0, 0, 10], "Spread": [5, 5, 5, 5]}.items():
 # 50%, and count the further defaults over all first defaults, on `world` and on `even`. Does
 # spreading evenly understate the danger at every ratio?
 
-# %% [markdown] tags=["solution"]
-# **Solution.** The counts depend greatly on the ratio, which is why no single one of them should be
+# %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
+# **Solution.**
+# The counts depend greatly on the ratio, which is why no single one of them should be
 # quoted as a fact about these countries. Compare the two columns within each row.
 
-# %% tags=["solution"]
+# %% tags=["solution"] jupyter={"source_hidden": true}
+# Solution
 for ratio in (0.1, 0.2, 0.3, 0.4, 0.5):
     on_true, on_even = (
         sum(nr.default_cascade(x, ratio * world.assets, code).further_defaults for code in x.names)

@@ -191,8 +191,20 @@ class Book:
 
     def has_source(self, chapter: str) -> bool:
         """Whether a chapter's file exists. It may have been dropped from ``_toc.yml``."""
-        files = (self.root / "notebooks" / f"{chapter}.{x}" for x in ("py", "md", "ipynb"))
-        return chapter in self.chapters or any(map(Path.is_file, files))
+        if chapter in self.chapters:
+            return True
+        files = [self.root / "notebooks" / f"{chapter}.{x}" for x in ("py", "md", "ipynb")]
+        return any(map(Path.is_file, files)) or chapter in self._code_among_pages
+
+    @cached_property
+    def _code_among_pages(self) -> set[str]:
+        """The names of the chapters that lie in ``book``, among the prose pages."""
+        return {
+            path.stem
+            for path in (self.root / "book").rglob("*.*")
+            if path.suffix in (".py", ".ipynb")
+            or (path.suffix == ".md" and _CODE_CELL.search(path.read_text("utf-8")))
+        }
 
     def was_dropped(self, page: Path) -> bool:
         """Whether a Markdown page exists, but is not in ``_toc.yml``."""

@@ -9,7 +9,7 @@ import papermill
 import pytest
 
 from netrecon import chapter as toolkit
-from netrecon.book.contents import tags
+from netrecon.book.contents import Book, tags
 from tests.helpers import ROOT
 
 CHAPTERS = sorted(ROOT.glob("notebooks/*.py"))
@@ -74,3 +74,31 @@ def test_the_text_follows_the_seed_under_plain_papermill(tmp_path):
         flat = table[(table.alpha == 1) & (table.gamma_a == 1)]
         assert f"{flat.cost.mean():.1f}" in words
     assert paragraphs[0] != paragraphs[1]
+
+
+def mistaken_titles(text, titles):
+    """Return the link texts that look like the title of the chapter they lead to, and are not."""
+    mistaken = []
+    for words, name in re.findall(r"\[([A-Z][^\[\]]*)\]\((?:[./]+/notebooks/)?(\w+)\.py\)", text):
+        words = " ".join(words.replace("\n#", " ").split())
+        forms = {titles[name], re.split("[:,]", titles[name])[0]}
+        is_phrase = " " in words and not words.startswith(("The ", "A ", "An ", "Our "))
+        if is_phrase and words not in forms:
+            mistaken.append(words)
+    return mistaken
+
+
+def test_a_link_that_looks_like_a_title_is_one():
+    titles = {name: chapter.title for name, chapter in Book(ROOT).chapters.items()}
+    assert mistaken_titles("[Why it\n# matters](why.py)", titles) == ["Why it matters"]
+    sources = [*CHAPTERS, *ROOT.glob("book/**/*.md")]
+    found = {path.name: mistaken_titles(path.read_text("utf-8"), titles) for path in sources}
+    assert {name: words for name, words in found.items() if words} == {}
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_a_solution_starts_collapsed_on_a_line_that_gives_nothing_away(path):
+    for cell in jupytext.read(path).cells:
+        if "solution" in tags(cell):
+            assert cell.metadata.get("jupyter") == {"source_hidden": True}, cell.source
+            assert cell.source.splitlines()[0] in ("**Solution.**", "# Solution")

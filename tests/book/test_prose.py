@@ -49,6 +49,8 @@ def test_a_dropped_chapter_breaks_no_page(tiny):
     (tiny / "notebooks" / "dropped.py").touch()
     source = "[gone](../notebooks/dropped.py) {{dropped.x}}"
     assert WebProse(Book(tiny), RUNS, None).render(source, "here") == "gone (not run)"
+    (tiny / "book" / "data.md").write_text("# Data\n\n```{code-cell}\n1\n```")
+    assert WebProse(Book(tiny), RUNS, None).render("{{data.x}}", "here") == "(not run)"
 
 
 def test_a_prose_page_says_when_a_chapter_has_not_been_run(tiny):
