@@ -265,7 +265,8 @@ page.say(f"""
     Of the {len(tried)} markets in [the table](#calibrated), {tried.feasible.sum()} can meet the
     limit. {outcome} In the others, some bank is too large for its partners. So a limit explains the
     number of links only together with capital that suits the market, and the more unequal the banks
-    are, the more capital that takes.
+    are, the more capital that takes. Too much undoes the effect: twice the capital halves the
+    floors.
 """)
 page.glue(calibrated=len(tried), feasible=tried.feasible.sum())
 page.glue(calibrated_links_per_bank=tried.links_per_bank.mean())

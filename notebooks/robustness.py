@@ -152,7 +152,8 @@ page.figure(
     caption=f"""The paper's claims as banks grow more unequal. Both sides pay in (a) to (e), and
     lenders pay in (f) to (h). Each point is the mean of {studies.side_markets} markets of {banks}
     banks. The blue band spans the real skews, and the grey one the observed networks. Argentina is
-    the one market for which we know both.""",
+    the one market for which we know both the skew and
+    the network.""",
     alt="""Eight line charts against skew, each for the two searches and the two controls. In the
     full run, core error and assortativity fall with skew under both searches, and far less under
     the controls.""",
@@ -234,14 +235,13 @@ page.say(rf"""
     {from_where(both.assortativity[PAPERS] < lowest)}, and ours is
     {from_where(both.assortativity[OURS] < lowest)}.
 
-    The stars in [the figure](#map) allow one direct comparison. Argentina's banks have a skew of
-    {real_skews["Argentina, 2019"]:.1f}. Its true network has a core of
-    {observed.core_size["Argentina"]:.0f} banks, with an error of
-    {observed.core_error["Argentina"]:.2f}. At a like skew, the model's error is
-    {span(most.core_error)}, and random matching gives a core of
-    {span(at_skew(both, RANDOM, 3).core_size, ".0f")} with an error of
-    {span(at_skew(both, RANDOM, 3).core_error)}. So falling within the range of six markets is not
-    the same as matching any one of them.
+    The stars in [the figure](#map) show Argentina's true network, at a skew of
+    {real_skews["Argentina, 2019"]:.1f}. It has a core of {observed.core_size["Argentina"]:.0f}
+    banks, with an error of {observed.core_error["Argentina"]:.2f}, where the model has an error of
+    {span(most.core_error)}. Part of that gap is ours: a log-normal market of such skew has larger
+    giants than Argentina has. On
+    [its actual totals](../book/reference/experiments.md#on-real-totals) the model's error is much
+    nearer the truth, though its core is still too small.
 """)
 page.glue(mild_error=mild.core_error.mean())
 
@@ -286,7 +286,7 @@ page.say(f"""
     busiest lender in {(paying.hub_links > flat.hub_links).sum()}. The error stays above that of
     every observed network for: {", ".join(coreless) or "none of them"}.
 
-    The unit changes the control more than it changes the model. In a fine unit the search finds
+    The unit changes the control more than it changes the model. In a fine unit `pnwcr` finds
     [hardly any exact matches](markets.py#unit), so with no discount almost every order of the banks
     ties, and the large banks get many links by chance. The core error is then
     {fine.core_error:.2f} and assortativity {fine.assortativity:.2f} before any discount. Real
@@ -298,6 +298,9 @@ page.glue(fine_flat_error=fine.core_error)
 # The other four distributions have fewer giants than our log-normal sizes do, at the parameters
 # that we gave them. The paper does not give its own, so this is no evidence against its check. It
 # shows once more that a core needs a few very large banks.
+#
+# The map keeps $\gamma$ at 0.7, and the table goes as far as 0.9. As $\gamma$ approaches 1, the
+# model turns into its own control, and the core must fade.
 #
 # ## Exercises
 

@@ -134,7 +134,9 @@ page.say(f"""
     All three facts hold for {everywhere} of the {len(by_source)} kinds of balance sheet in
     [the table](#cases). With no discount the core error is {flat.effect["core"]:.2f}, and under
     random matching it is {chance.effect["core"]:.2f}, against the model's
-    {facts.effect["core"]:.2f}. [The map](robustness.py#map) shows at what skew each verdict turns.
+    {facts.effect["core"]:.2f}. Sparsity owes nothing to the discount, which only adds links.
+    [The map](robustness.py#map) shows at what skew each verdict turns, and the reference repeats
+    the test [on real totals](../book/reference/experiments.md#on-real-totals).
 """)
 page.glue(
     markets=studies.markets,
@@ -166,8 +168,8 @@ page.glue(
 # $$
 #
 # So the paper's search builds fewer than two links per bank, whatever the market and the costs.
-# Another search [cannot do better](search.py), since some cheapest network always obeys
-# [the equation](#ceiling) too.
+# Another search [cannot do better](search.py), since every cheapest network obeys
+# [the equation](#ceiling) too, as long as each link costs something.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.say(f"""
@@ -194,7 +196,7 @@ for regime in ("Both pay", "Lenders pay"):
     checks[regime] = {
         "above ours": (found.cost / cheaper.cost - 1).mean(),
         "above the bound": (found.cost / floor.lower_bound - 1).mean(),
-        "facts": (findings.stylised_facts(cheaper).verdict == "holds").sum(),
+        "doubtful": ", ".join(findings.stylised_facts(cheaper).query("verdict != 'holds'").index),
     }
 checks = pd.DataFrame(checks).T
 
@@ -208,7 +210,7 @@ page.table(
             ],
             "Cost above our search's": checks["above ours"].map("{:.1%}".format),
             "Cost above the optimum": checks["above the bound"].map("at most {:.1%}".format),
-            "Facts that hold in our cheaper networks": checks.facts.map("{:.0f} of 3".format),
+            "Facts in doubt in our cheaper networks": checks.doubtful.replace("", "none"),
         }
     ).reset_index(drop=True),
     caption="The paper's assumption about its search, as means over the calibrated markets.",
@@ -216,7 +218,8 @@ page.table(
 page.say("""
     [The table](#assumption) has no verdict, since the paper does not say how near is near enough.
     Our version of its search makes two long runs where the authors make hundreds, so theirs may
-    come closer. On less skewed markets [it falls further short](robustness.py#map).
+    come closer. It falls further short on [less skewed markets](robustness.py#map), and when
+    lenders pay on [real totals](../book/reference/experiments.md#on-real-totals).
 """)
 page.glue(
     excess_both=checks.loc["Both pay", "above the bound"],
@@ -266,10 +269,13 @@ page.table(
 turning = [
     wording[key][0].lower() for key in five if effects.verdict[key] != real_effects.verdict[key]
 ]
+differing = "The verdicts are the same on both."
+if turning:
+    differing = f"The two differ on whether {' and whether '.join(turning)}."
 page.say(rf"""
     In [the table](#effects), {(effects.verdict == "holds").sum()} of the five hold on the markets
     with $\sigma = {sigma:g}$, and {(real_effects.verdict == "holds").sum()} on the calibrated ones.
-    The verdict depends on the market for: {"; ".join(turning) or "none of them"}. All are effects
+    {differing} All are effects
     on what one search returns. [A later chapter](survival.py) asks which the cost itself forces.
 """)
 page.glue(effects_hold=(effects.verdict == "holds").sum())
@@ -293,8 +299,8 @@ page.table(
     .set_axis(["Who pays", "The paper says", "Verdict"], axis=1)
     .replace({"Lenders pay": "Lenders", "Both pay": "Both"})
     .reset_index(drop=True),
-    caption=r"""The direction of the remarks in the paper's section 4.3. A change is measured as the
-    paying sides' $\gamma$ goes from 1 to 0.5.""",
+    caption=rf"""The direction of the remarks in the paper's section 4.3, at $\sigma = {sigma:g}$. A
+    change is measured as the paying sides' $\gamma$ goes from 1 to 0.5.""",
     markdown=True,
 )
 page.say(f"""
@@ -303,7 +309,8 @@ page.say(f"""
     such a count says little. The claims overlap, a direction is not a size, and we chose the
     markets of those figures for resembling the paper's. That large banks deal with small ones even
     without a discount is our reading of a general remark, and not the authors' statement. The
-    verdicts on dependency are fragile: in the full run they turn if the settings share their
+    verdicts on dependency are fragile. They rest on our guess at what the paper means by “depth”,
+    and in the full run they turn if the settings share their
     networks, as the authors' do.
 """)
 
@@ -341,7 +348,7 @@ page.say(f"""
 # | Depth, Pearson symmetry | Dependency and assortativity ([Anand et al., 2018](../book/references.bib#anand2018)) |
 # | Rank correlation | Over links, each with equal weight |
 # | The core | The fit of [Craig and von Peter (2014)](../book/references.bib#craig2014) |
-# | Search effort | Two long runs for each setting. The paper has [hundreds of restarts](survival.py#restarts), and starts some from other settings' results. Such sharing [weakens the fall in assortativity](../book/reference/benchmarks.md) |
+# | Search effort | Two long runs for each setting. The paper has [hundreds of restarts](survival.py#restarts), and starts some from other settings' results. Such sharing [weakens the fall in assortativity](../book/reference/experiments.md) |
 #
 # ## Slips in the paper's text
 #

@@ -253,8 +253,8 @@ page.figure(
     data=ends.reset_index(),
     caption=f"""How far each statistic can move at nearly the least cost. A bar runs from the lowest
     value found to the highest, so a long bar means that the cost hardly fixes the statistic. Marks
-    are what the two searches return. All are means over {ranged} markets. No search steers by the
-    core's size: its bars show what the others met.""",
+    are what the two searches return. All are means over {ranged} markets. We did not push the
+    core's size, so its bars show only the values met while pushing other statistics.""",
     alt="""Six panels with a bar for each regime and set of markets. In the full run the bars for
     the rank correlation cross zero when lenders pay, and those for the busiest lender lie far above
     the bar for no discount.""",
@@ -276,7 +276,8 @@ page.figure(
 #
 # These are not equally sure. “Undetermined” is proved by the networks themselves. The other two are
 # only evidence from a search, since a longer one might find the exception. That does happen when a
-# bar ends near its threshold. So if it ends within 15% of the threshold, we write **too close**.
+# bar ends near its threshold. So if it ends within 15% of the threshold, we call it
+# **too close** for a verdict.
 
 # %%
 cards = {
@@ -333,7 +334,7 @@ page.say(rf"""
     {further.high:.2f}.
 
     Two cautions apply. The links that a discount adds are exact matches given up, so that finding
-    [needs a coarse unit](markets.py#unit). And when both sides pay, the bound leaves a gap of
+    [vanishes in a fine unit](markets.py#unit). And when both sides pay, the bound leaves a gap of
     {floor.gap[B]:.1%}, so the least cost found may itself be more than 0.1% too high.
 """)
 page.glue(core_low=further.low, core_high=further.high)
@@ -365,12 +366,11 @@ annealing, shape = dear - shaped.cost, shaped.cost - cheap
 page.table(
     "causes",
     pd.DataFrame(
-        {"Annealing, at least": annealing, "Shape, at most": shape.clip(0), "Buildable": buildable}
+        {"From weak annealing, at least": annealing, "From the shape, at most": shape.clip(0)}
     ).rename_axis("Regime"),
     caption=f"""What each cause adds to the cost of `pnwcr` over that of `forest`, as a mean of
     {studies.side_markets} markets. A better caterpillar would move cost from the shape to the
-    annealing. The last column counts how many of `forest`'s {studies.markets} networks the corner
-    rule can build.""",
+    annealing.""",
     formats=".1f",
 )
 limits = [
