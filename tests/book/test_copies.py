@@ -58,7 +58,7 @@ def test_the_wheel_writes_and_builds_the_book_away_from_the_checkout(tmp_path):
     assert ours == theirs
 
     with (copy / "notebooks" / "markets.py").open("a", encoding="utf-8") as chapter:
-        chapter.write("\n# %%\nimport netrecon.sources\nprint(netrecon.sources.SOURCES)\n")
+        chapter.write("\n# %%\nfrom netrecon.chapter import data_path\nprint(data_path(''))\n")
     done = netrecon("book", "markets", "--profile", "quick", cwd=copy, env=environment)
     assert done.returncode == 0, done.stderr
     pages = copy / "_build" / "html" / "notebooks"
