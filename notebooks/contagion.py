@@ -18,7 +18,7 @@
 # - three models of how a failure spreads: the default cascade, DebtRank and clearing;
 # - how to turn balance sheets into a range of losses;
 # - how to score a range against the truth;
-# - why a little more information is worth more than a better method.
+# - when a little more information is worth more than a better method.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
@@ -236,14 +236,18 @@ ends = 100 * table[["sparse", "dense"]] / market.total
 outside = ~losses(market, truth).between(ends.min(axis=1) - 1e-6, ends.max(axis=1) + 1e-6)
 at_density = table.attrs["other_densities"] | {table.attrs["links_per_bank"]: table}
 tops = [
-    f"{100 * np.mean(at_density[links]['high']) / market.total:.1f}% with {links:.1f}"
+    f"{100 * np.mean(at_density[links]['high']) / market.total:.1f}% at {links:.1f} links per bank"
     for links in sorted(at_density)
 ]
 page.say(f"""
     Read the top row of [the figure](#ranges). If {top.name} fails, the sampled networks say that
     creditors lose {top.low:.0f}% to {top.high:.0f}% of all lending. The dense network says
     {top.dense:.0f}%, and the sparse one {top["sparse"]:.0f}%. On the hidden network the loss is
-    {top.truth:.0f}%. The sparse and the dense network are extremes of density, and need not be
+    {top.truth:.0f}%. Of the {len(shown)} rows, the truth lies below the whole bar in
+    {(shown.truth < shown.low - 1e-6).sum()}, and above it in
+    {(shown.truth > shown.high + 1e-6).sum()}.
+
+    The sparse and the dense network are extremes of density, and need not be
     extremes of loss. The true loss lies outside the two for {outside.sum()} of all
     {len(market)} failures.
 
@@ -251,7 +255,7 @@ page.say(f"""
     assumed about {table.attrs["links_per_bank"]:.0f} per bank, where the truth has
     {truth.links / len(truth):.0f}. `nr.stress` therefore repeats the test at the lowest and the
     highest density of real markets. Averaged over all failures, the top of the range is
-    {", ".join(tops[:-1])} and {tops[-1]} links per bank.
+    {", ".join(tops[:-1])} and {tops[-1]}.
 """)
 
 # %% [markdown]
@@ -341,6 +345,9 @@ if error["Sampler"] > error["Random matching"]:
     lesson = f"""So the cheap rival wins here. The sampler's coefficients come from a real market,
     which these networks need not resemble: it puts the mean loss from a failure at
     {mean_loss["Sampler"]:.1f}%, where the truth is {true_loss:.1f}%."""
+still = ""
+if error["Sampler with known loans"] > error["Random matching"]:
+    still = "Even that does not make up for a model that suits the market badly."
 if error.max() < 1e-6:
     page.say("""
         Here no failure spreads, on any network. The totals then fix the loss, and every forecast in
@@ -355,7 +362,8 @@ else:
 
         Now compare two kinds of help. Told the true density, the sampler scores
         {error["Sampler*"]:.2f}%. Told the {known_loans} largest of the {hidden.links} loans, it
-        scores {error["Sampler with known loans"]:.2f}%. {mixing if sums["unmixed"].any() else ""}
+        scores {error["Sampler with known loans"]:.2f}%. {still}
+        {mixing if sums["unmixed"].any() else ""}
     """)
 
 # %% [markdown]
@@ -378,7 +386,7 @@ else:
 #
 # Our hidden networks were artificial. We ran the same test on the real debts among Argentina's
 # banks, for which we also have earlier months. Those loans may not be passed on, so we plot the
-# saved results of [that study](../book/reference/argentina.md). Capital is assumed there too.
+# saved results of [that study](../book/reference/argentina.md). We assume a capital ratio of 0.5.
 
 # %%
 argentina = json.loads(data_path("published/argentina.json").read_text(encoding="utf-8"))
@@ -403,12 +411,15 @@ page.figure(
     {argentina["scored_months"]} months in Argentina. Shorter is better. The sampler is starred
     because it was fitted to an earlier month of this market, and knows that month's density. Random
     matching, `halaj-kok`, cannot use the further information.""",
-    alt="Bars of forecast error for each kind of information. They are longest for totals alone, "
-    "whatever the method, and much shorter with an earlier network or the largest loans.",
+    alt="Bars of forecast error for each kind of information. For each method that can use it, "
+    "further information shortens the bar.",
 )
 score = real.set_index(["told", "method"])["score"]
 left = sampler["score"] / sampler.loc["Totals", "score"]
 last, fifty = "Last month's network", "The 50 largest loans"
+others = pd.DataFrame(argentina["other_shocks"]).query("method == 'sampler*'")
+others = others.pivot(index=["contagion", "ratio"], columns="told", values="score")
+remains = others[fifty] / others["Totals"]
 missed = 1 - sampler[["not_above", "not_above_if_correct"]]
 page.say(f"""
     The top group of [the figure](#information) has the totals alone. The sampler's error is
@@ -416,16 +427,18 @@ page.say(f"""
     {score["Totals", "halaj-kok"]:.3f}%. Even on the market that it was fitted to, the elaborate
     method gains next to nothing.
 
-    Its range is also too low where it matters. Of the failures that spread,
-    {missed.loc["Totals", "not_above"]:.0%} cost more than the top of the range. A correct model
-    would miss {missed.loc["Totals", "not_above_if_correct"]:.0%} of them, and not 5%, because we
-    picked these failures for turning out badly.
+    In Argentina the range is too low where it matters. Of the failures that spread,
+    {missed.loc["Totals", "not_above"]:.0%} cost more than the top of the range. If the draws
+    themselves were the truth, {missed.loc["Totals", "not_above_if_correct"]:.0%} would. That is
+    more than 5% because we count only the failures that turned out badly.
 
     Now read down the figure. **Last month's network cuts the sampler's error to {left[last]:.0%} of
     what it was, and the 50 largest loans cut it to {left[fifty]:.0%}.** A month has
     {argentina["fewest_links"]} to {argentina["most_links"]} loans in all. Given the 50, even the
     single network of `maxent` scores {score[fifty, "maxent"]:.3f}%, against the sampler's
-    {score[fifty, "sampler*"]:.3f}%. A supervisor who wants a better stress test should ask the
+    {score[fifty, "sampler*"]:.3f}%. The gain depends on our assumptions: under other capital ratios
+    and models of contagion, the 50 loans leave {remains.min():.0%} to {remains.max():.0%} of the
+    error. Still, a supervisor who wants a better stress test should ask the
     banks for their largest loans before looking for a better algorithm.
 """)
 
@@ -433,7 +446,8 @@ page.say(f"""
 # ## Further reading
 #
 # [Rogers and Veraart (2013)](../book/references.bib#rogers2013) add the costs of default to
-# clearing, which `nr.stress` takes as `alpha` and `beta`.
+# clearing, which `nr.stress` takes as `alpha` and `beta`. These are rates of recovery, and have
+# nothing to do with the cost of links.
 # [Gneiting and Raftery (2007)](../book/references.bib#gneiting2007) explain proper scores.
 #
 # ## Exercises

@@ -243,7 +243,7 @@ def finds(kind: str) -> str:
     {count[kind]} {"network" if count[kind] == 1 else "networks"}"""
 
 
-lesson = "This run does not show the trap, but nothing in one network rules it out."
+lesson = "In this run unequal appetites did not pass for a cost, but they can."
 if found["Unequal appetites"] > found["Equal appetites"]:
     lesson = "So unequal appetites can pass for a cost that is not there."
 caveats = []
@@ -257,8 +257,9 @@ page.say(rf"""
     {" ".join(caveats)}
 
     In the bottom two rows no link costs anything. With unequal appetites,
-    {finds("Unequal appetites")}. With equal ones, {finds("Equal appetites")}. {lesson} **A positive
-    $\beta_A$ shows that lenders' links are bunched. It does not show why.**
+    {finds("Unequal appetites")}. With equal ones, {finds("Equal appetites")}. {lesson} **A
+    $\beta_A$ well above its standard error shows that lenders' links are bunched. It does not show
+    why.**
 """)
 
 # %% [markdown]
@@ -279,9 +280,10 @@ page.say(rf"""
     error of {argentina["beta_a_error"]:.1f}, and $\beta_L = {argentina["beta_l"]:.1f}$ with one of
     {argentina["beta_l_error"]:.1f}. Lenders' links are strongly bunched, and borrowers' are not.
 
-    Comparing each lender with itself over {argentina["months"]} months gives a weight of only
-    {within["lender"]:.1f} for the lenders' cost. With so few months this method is known to come
-    out too low, and simulations put the true weight at about {within["corrected"]:.1f}, with a
+    Over {argentina["months"]} months, we estimate how much a cheaper next link raises the log odds
+    that a lender opens one. That weight is only {within["lender"]:.1f}, with a standard error of
+    {within["lender_error"]:.1f}, so it could be zero. With so few months this method is known to
+    come out too low, and simulations put the true weight at about {within["corrected"]:.1f}, with a
     standard error of {within["corrected_error"]:.1f}. At that value, the odds that a lender opens a
     given link are about {np.exp(within["corrected"] * (0.7 - 0.7**10)):.1f} times as high when it
     has ten links as when it has one.
@@ -312,7 +314,7 @@ elif fitted.alpha is None:
     verdict = "The fit cannot share out a cost: it finds none, or cannot measure one side's."
 else:
     verdict = rf"""The fit gives $\beta_A = {fitted.beta_a:.1f}$ and
-    $\beta_L = {fitted.beta_l:.1f}$. The lenders' share of the cost is thus
+    $\beta_L = {fitted.beta_l:.1f}$. If costs alone caused that, the lenders' share would be
     $\alpha = {fitted.alpha:.2f}$, with a standard error of {fitted.alpha_error:.2f}."""
 remarks = escape(" ".join([*(truth.notices if observed else ()), *fitted.notices]))
 page.say(f"{source} has {truth.links:,} links among {len(truth)} nodes. {remarks} {verdict}")
@@ -389,10 +391,11 @@ page.say(f"""
 
     Argentina gives the real test: fit one month, and forecast the next
     {argentina["scored_months"]}. There the sampler's Brier score is {gains["sampler*"]:.0%} below
-    that of `cimini`, a standard method that links large banks more often. But a logit on sizes is
-    {gains["Logit, ten size terms*"]:.0%} below it, and the sampler without any cost
-    {gains["sampler, no cost*"]:.0%}. **From totals alone, it is the banks' sizes that forecast
-    links, and a regression reads them as well as the sampler does.**
+    that of `cimini`, a standard method that links large banks more often. But a logit on ten
+    functions of the two banks' sizes is {gains["Logit, ten size terms*"]:.0%} below `cimini`, and
+    the sampler without any cost is {gains["sampler, no cost*"]:.0%} below. **From totals alone, it
+    is the banks' sizes that forecast links, and a regression reads them as well as the sampler
+    does.**
 """)
 
 # %% [markdown]
