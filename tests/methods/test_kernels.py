@@ -27,6 +27,9 @@ def test_a_move_priced_locally_costs_what_a_whole_pass_says():
         cost, best = annealing.anneal(nodes, tables, tableau, rng, cost, cost, 2000, 1.0, 0.1)
         assert whole_pass(nodes, tables, tableau.order) == (pytest.approx(cost), 0)
         assert price(nodes, tables, rule.corner_rule(nodes, tableau.best)) == pytest.approx(best)
+        afresh = annealing.lay_out(nodes, tableau.order.astype(np.int64))
+        for field in ("end", "first", "last"):
+            assert getattr(tableau, field).tolist() == getattr(afresh, field).tolist()
 
 
 def test_forest_moves_keep_the_totals_and_the_running_cost():

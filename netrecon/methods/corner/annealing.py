@@ -73,6 +73,10 @@ def anneal(
         if move.high >= end_of_side(nodes, move.low):
             continue
         rearrange(tableau.order, move)
+        if tableau.first[move.low] == tableau.last[move.high]:
+            # One partner faces the whole stretch, so no link changes. Hubs make this common.
+            update_ends(nodes, tableau, move)
+            continue
         change = walk(nodes, tables, tableau, move, keep=False)
         if change <= 0 or rng.random() < np.exp(-change / temperature):
             cost += walk(nodes, tables, tableau, move, keep=True)
@@ -110,6 +114,14 @@ def rearrange(order: np.ndarray, move: Move) -> None:
     for k in range(pairs):
         i, j = Index(low + k), Index(high - k)
         order[i], order[j] = order[j], order[i]
+
+
+@helper
+def update_ends(nodes: Nodes, tableau: Tableau, move: Move) -> None:
+    """Work back from the end of a rearranged stretch, which stays where it was."""
+    for position in range(move.high, move.low, -1):
+        mover = tableau.order[Index(position)]
+        tableau.end[Index(position - 1)] = tableau.end[Index(position)] - nodes.size[mover]
 
 
 @helper
