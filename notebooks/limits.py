@@ -20,6 +20,7 @@ profile = "quick"  # "paper" for the full size
 seed = 0
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+import collections
 import itertools
 import warnings
 
@@ -77,15 +78,23 @@ def floors(market: nr.Market, limit: float) -> np.ndarray:
 # together they may not be able to fund it. The package refuses such terms and names the bank. We
 # keep the first markets that can meet our tightest limit.
 
+
 # %%
+def can_meet(market: nr.Market, limit: float) -> bool:
+    try:
+        nr.reconstruct(market, "maxent", terms=nr.Terms(limit=limit))
+    except nr.InputError:
+        return False
+    return True
+
+
 LIMITS = [None, 1, 0.5, 0.25, 0.15, 0.1]
 markets, refused = [], 0
 for number in itertools.count():
     market = with_capital(artificial_market(100, seed=(seed, number), median=1000), number)
-    try:
-        nr.reconstruct(market, "maxent", terms=nr.Terms(limit=LIMITS[-1]))
+    if can_meet(market, LIMITS[-1]):
         markets.append(market)
-    except nr.InputError:
+    else:
         refused += 1
     if len(markets) == count:
         break
@@ -213,8 +222,6 @@ page.say(f"""
     These are short searches, and their networks are cheap but not proven cheapest. At 25%, the
     gap between a network's cost and its lower bound is up to {widest:.0%}.
 """)
-page.glue(markets=count)
-page.glue(links_per_bank=basel.links_per_bank, free_links_per_bank=free.links_per_bank)
 
 # %% [markdown]
 # ## On realistic bank sizes
@@ -222,54 +229,67 @@ page.glue(links_per_bank=basel.links_per_bank, free_links_per_bank=free.links_pe
 # Those markets have a skew of $\sigma = 1$. In [the calibrated markets](markets.py#real), a few
 # banks are so large that they can hardly spread their business over the rest. So we first ask how
 # many of the markets can meet a limit of 25% at all, and then rebuild the first few of each kind
-# that can.
+# that can. Since capital is our assumption, we also halve it and double it.
 
 # %%
 calibrated, sources = Studies(profile, seed).calibrated(), list(findings.calibration())
-tried = []
-for number in range(calibrated.markets):
-    market, source = with_capital(calibrated.market(number), number), sources[number % len(sources)]
-    row = {"source": source}
-    try:
-        nr.reconstruct(market, "maxent", terms=nr.Terms(limit=0.25))
-        row["feasible"] = True
-    except nr.InputError:
-        row["feasible"] = False
-    done = sum(earlier["source"] == source and "links" in earlier for earlier in tried)
-    if row["feasible"] and done < count:
-        row |= nr.describe(rebuild(market, SETTINGS["γ = 0.7"], limit=0.25).network)
-    tried.append(row)
-tried = pd.DataFrame(tried).reindex(columns=["source", "feasible", "links", "banks", "core_error"])
+MULTIPLES = {"Half": 0.5, "Equal": 1, "Double": 2}
+tried, rebuilt = [], collections.Counter()
+for capital, multiple in MULTIPLES.items():
+    limit = 0.25 * multiple  # The same as a limit of 25% on this multiple of the capital.
+    for number in range(calibrated.markets):
+        market = with_capital(calibrated.market(number), number)
+        source = sources[number % len(sources)]
+        row = {"capital": capital, "source": source, "feasible": can_meet(market, limit)}
+        if row["feasible"] and rebuilt[capital, source] < count:
+            rebuilt[capital, source] += 1
+            statistics = nr.describe(rebuild(market, SETTINGS["γ = 0.7"], limit=limit).network)
+            row["links_per_bank"] = statistics["links"] / statistics["banks"]
+            row["core_error"] = statistics["core_error"]
+        tried.append(row)
+tried = pd.DataFrame(
+    tried, columns=["capital", "source", "feasible", "links_per_bank", "core_error"]
+)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-tried["links_per_bank"] = tried.links / tried.banks
-by_source = tried.groupby("source", sort=False)
+by_source = tried.groupby(["capital", "source"], sort=False)
 page.table(
     "calibrated",
     pd.DataFrame(
         {
             "Markets": by_source.size(),
             "Can meet 25%": by_source.feasible.sum(),
-            "Rebuilt": by_source.links.count(),
+            "Rebuilt": by_source.links_per_bank.count(),
             "Links per bank": by_source.links_per_bank.mean(),
             "Core error": by_source.core_error.mean(),
         }
-    ).rename_axis("Sizes like those of"),
-    caption="The calibrated markets under a limit of 25%, with both sides paying at γ = 0.7.",
+    )
+    .rename_axis(["Capital", "Sizes like those of"])
+    .reset_index(),
+    caption="""The calibrated markets under a limit of 25%, with both sides paying at γ = 0.7. A
+    bank's capital is about half of its lending, equal to it, or double.""",
     formats={"Links per bank": ".1f", "Core error": ".2f"},
 )
-outcome = ""
-if tried.feasible.any():
-    outcome = f"Those that we rebuilt have {tried.links_per_bank.mean():.1f} links per bank."
+by_capital = tried.groupby("capital", sort=False)
+feasible, links_per_bank = by_capital.feasible.sum(), by_capital.links_per_bank.mean()
+
+
+def outcome(capital: str) -> str:
+    if not feasible[capital]:
+        return "none can"
+    return f"{feasible[capital]} can, at {links_per_bank[capital]:.1f} links per bank"
+
+
 page.say(f"""
-    Of the {len(tried)} markets in [the table](#calibrated), {tried.feasible.sum()} can meet the
-    limit. {outcome} In the others, some bank is too large for its partners. So a limit explains the
-    number of links only together with capital that suits the market, and the more unequal the banks
-    are, the more capital that takes. Too much undoes the effect: twice the capital halves the
-    floors.
+    How many of the {calibrated.markets} markets in [the table](#calibrated) can meet the limit?
+    With capital about equal to lending, {outcome("Equal")} in those that we rebuilt. In any others,
+    some bank is too large for its partners. With half the capital {outcome("Half")}, and with
+    double {outcome("Double")}. The sparsest real market has {real.links_per_bank.min():.1f}. So a
+    limit explains the number of links only together with capital that suits the market.
 """)
-page.glue(calibrated=len(tried), feasible=tried.feasible.sum())
-page.glue(calibrated_links_per_bank=tried.links_per_bank.mean())
+page.glue(calibrated=calibrated.markets, feasible=feasible["Equal"])
+page.glue(calibrated_links_per_bank=links_per_bank["Equal"])
+page.glue(half_feasible=feasible["Half"], double_links_per_bank=links_per_bank["Double"])
 
 # %% [markdown]
 # ## Does $\gamma$ still matter?
@@ -435,7 +455,6 @@ page.say(f"""
     {dearer[0.02]:+.1%} at c = 0.02 and by {dearer[1]:+.1%} at c = 1. The exact sizes are the
     search's. A longer one gains most where there is no memory, and so can widen these gaps.
 """)
-page.glue(kept_without=usual.kept[0], kept_with=usual.kept[1])
 
 # %% [markdown]
 # ## Exercises

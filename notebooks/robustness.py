@@ -279,12 +279,16 @@ page.table(
     bank has 10 units in the coarse unit and a billion in the fine one, in place of 100.""",
 )
 coreless = paying.index[paying.core_error > worst]
-fine = flat.loc["Fine unit"]
+fine, errors = flat.loc["Fine unit"], paying.core_error
 page.say(f"""
     In [the table](#variations), the discount lowers the core error in
     {(paying.core_error < flat.core_error).sum()} of the {len(flat)} rows, and adds links to the
     busiest lender in {(paying.hub_links > flat.hub_links).sum()}. The error stays above that of
     every observed network for: {", ".join(coreless) or "none of them"}.
+
+    As γ approaches 1, the model turns into its own control. The core error is
+    {errors["γ = 0.9"]:.2f} at γ = 0.9, {errors["γ = 0.95"]:.2f} at 0.95 and
+    {errors["γ = 0.99"]:.2f} at 0.99, where a core needs at most {worst:.2f}.
 
     The unit changes the control more than it changes the model. In a fine unit `pnwcr` finds
     [hardly any exact matches](markets.py#unit), so with no discount almost every order of the banks
@@ -292,15 +296,12 @@ page.say(f"""
     {fine.core_error:.2f} and assortativity {fine.assortativity:.2f} before any discount. Real
     balance sheets have a fine unit, so on them the discount adds less than the map suggests.
 """)
-page.glue(fine_flat_error=fine.core_error)
+page.glue(fine_flat_error=fine.core_error, slight_discount_error=errors["γ = 0.99"])
 
 # %% [markdown]
 # The other four distributions have fewer giants than our log-normal sizes do, at the parameters
 # that we gave them. The paper does not give its own, so this is no evidence against its check. It
 # shows once more that a core needs a few very large banks.
-#
-# The map keeps $\gamma$ at 0.7, and the table goes as far as 0.9. As $\gamma$ approaches 1, the
-# model turns into its own control, and the core must fade.
 #
 # ## Exercises
 

@@ -140,8 +140,6 @@ page.say(f"""
 """)
 page.glue(
     markets=studies.markets,
-    banks=banks,
-    facts_hold=holding,
     core_error=facts.effect["core"],
     flat_core_error=flat.effect["core"],
     real_core_low=facts.observed_low["core"],
@@ -149,8 +147,6 @@ page.glue(
     core_size=both_pay.core_size.mean(),
     real_core_least=observed.core_size.min(),
     real_core_most=observed.core_size.max(),
-    assortativity=facts.effect["disassortative"],
-    links_per_bank=facts.effect["sparse"],
     real_links_low=facts.observed_low["sparse"],
     real_links_high=facts.observed_high["sparse"],
 )
@@ -221,10 +217,7 @@ page.say("""
     come closer. It falls further short on [less skewed markets](robustness.py#map), and when
     lenders pay on [real totals](../book/reference/experiments.md#on-real-totals).
 """)
-page.glue(
-    excess_both=checks.loc["Both pay", "above the bound"],
-    excess_lenders=checks.loc["Lenders pay", "above the bound"],
-)
+page.glue(excess_both=checks.loc["Both pay", "above the bound"])
 
 # %% [markdown]
 # ## Five effects of the discount
@@ -275,10 +268,9 @@ if turning:
 page.say(rf"""
     In [the table](#effects), {(effects.verdict == "holds").sum()} of the five hold on the markets
     with $\sigma = {sigma:g}$, and {(real_effects.verdict == "holds").sum()} on the calibrated ones.
-    {differing} All are effects
-    on what one search returns. [A later chapter](survival.py) asks which the cost itself forces.
+    {differing} All are effects on what one search returns. [A later chapter](survival.py) asks
+    which the cost itself forces.
 """)
-page.glue(effects_hold=(effects.verdict == "holds").sum())
 
 # %% [markdown]
 # ## The smaller claims
@@ -310,8 +302,7 @@ page.say(f"""
     markets of those figures for resembling the paper's. That large banks deal with small ones even
     without a discount is our reading of a general remark, and not the authors' statement. The
     verdicts on dependency are fragile. They rest on our guess at what the paper means by “depth”,
-    and in the full run they turn if the settings share their
-    networks, as the authors' do.
+    and in the full run they turn if the settings share their networks, as the authors' do.
 """)
 
 # %% [markdown]

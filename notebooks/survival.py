@@ -433,9 +433,7 @@ page.say(f"""
     {after[M] / best[M] - 1:.0%} and {after[L] / best[L] - 1:.0%} dearer. The authors' moves and
     temperatures may work better than ours, but no number of restarts can change the shape.
 """)
-page.glue(tie_markets=count, range_markets=ranged)
-page.glue(saving=saving[L], gap=floor.gap[L], worst_gap=gaps[L].max(), both_gap=floor.gap[B])
-page.glue(tie_low=tied.low.mean(), tie_high=tied.high.mean())
+page.glue(tie_markets=count, tie_low=tied.low.mean(), tie_high=tied.high.mean())
 
 # %% [markdown]
 # ## Further reading

@@ -56,7 +56,7 @@ VARIATIONS: dict[str, dict[str, Any]] = {
     "Fine unit": {"median": 1_000_000_000},
 }
 #: The other discounts that it tries.
-VARIED_GAMMAS = (0.5, 0.9)
+VARIED_GAMMAS = (0.5, 0.9, 0.95, 0.99)
 #: :meth:`Studies.robustness` changes one thing at a time: (what changes, label, market arguments).
 VARIANTS: tuple[tuple[str, str, dict[str, Any]], ...] = (
     ("Baseline", "Baseline", {}),
