@@ -27,6 +27,8 @@ def find_matrix(sheet: Sheet, labels: bool | None, last_row: float = math.inf) -
         below = sheet.rows[k + 1 :]
         if table := _half_labelled(sheet, header, below) or _labelled(sheet, header, below):
             return table
+        if table := _labelled_on_the_right(sheet, header, below):
+            return table
     return None
 
 
@@ -40,6 +42,18 @@ def _labelled(sheet: Sheet, header: Row, below: list[Row]) -> Table | None:
         if len(across) > 1 and 2 * len(across & down) > len(across):
             return Table(sheet, header, below, {"lender": corner})
     return None
+
+
+def _labelled_on_the_right(sheet: Sheet, header: Row, below: list[Row]) -> Table | None:
+    """Read a matrix whose rows end with their names, by moving that column to the front."""
+    if not below or is_amount(name := below[0].filled[-1]) or name not in header.cells:
+        return None
+    last = below[0].cells.index(name)
+    header, *below = (
+        Row(row.number, [row.at(last), *row.cells[:last], *row.cells[last + 1 :]])
+        for row in (header, *below)
+    )
+    return _labelled(sheet, header, below)
 
 
 def _is_nil(cell: Cell) -> bool:

@@ -37,6 +37,9 @@ def test_the_two_sample_layouts_agree():
         '"A" "B" "C"\n"A" 0 1.5 0\n"B" 0 0 2\n"C" 3 0 0\n',
         ",A,B,C,Total\nA,0,1.5,0,1.5\nB,0,0,2,2\nC,3,0,0,3\nTotal,3,1.5,2,6.5\n",
         ",A,B,C,Total assets\nA,x,1.5,0,1.5\nB,0,x,2,2\nC,3,0,x,3\nTotal owed,3,1.5,2,\n",
+        "C,B,A,lender\n0,1.5,0,A\n2,0,0,B\n0,0,3,C\n",
+        "Debts,,,\nA,B,C,borrower\n0,0,3,A\n1.5,0,0,B\n0,2,0,C\n",
+        "A,B,C,Total,\n0,1.5,0,1.5,A\n0,0,2,2,B\n3,0,0,3,C\n3,1.5,2,6.5,Total\n",
         ",A,B,C,Remarks\nA,0,1.5,0,new\nB,0,0,2,\nC,3,0,0,\n",
     ],
 )
