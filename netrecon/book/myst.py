@@ -25,7 +25,8 @@ def directive(name: str, argument: str = "", body: str = "", /, **options: str) 
 def exhibit_block(chapter: str, exhibit: dict[str, Any], prose: WebProse, page: str) -> str:
     """Return a figure or table with its caption, and the links to its files.
 
-    Only its own chapter gives it a label, and so a number.
+    Only its own chapter gives it a label. Elsewhere the style sheet hides its number, which would
+    read like one of the paper's.
     """
     name = exhibit["name"]
     label = f"{chapter}-{name}"
@@ -34,6 +35,8 @@ def exhibit_block(chapter: str, exhibit: dict[str, Any], prose: WebProse, page: 
     options = {}
     if prose.chapter:
         options["name"] = label
+    else:
+        options["figclass" if exhibit["kind"] == "figure" else "class"] = "quoted"
     if exhibit["kind"] == "figure":
         image = f"/figures/{label}.*"
         options |= {"alt": exhibit["alt"], "width": "100%"}

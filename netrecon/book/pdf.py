@@ -11,7 +11,8 @@ from netrecon.book.processes import say, started
 from netrecon.errors import InputError
 
 INSTALL_LATEX = (
-    "On Debian or Ubuntu: apt-get install latexmk texlive-xetex fonts-freefont-otf. "
+    "On Debian or Ubuntu: "
+    "apt-get install latexmk texlive-xetex texlive-fonts-recommended fonts-freefont-otf. "
     "On macOS install MacTeX, and on Windows TeX Live."
 )
 #: An overflow of fewer points than this, under 2 mm, stays unnoticed in the margin.

@@ -6,7 +6,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx_exercise.nodes import solution_node
+from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
 #: Widths in points: of the text on an A4 page, and of the space around a table's cell.
 LINE_POINTS, PADDING_POINTS = 470, 13
@@ -27,6 +27,8 @@ _OPEN_SOLUTIONS = r"""
 \setcounter{figure}{0}\renewcommand{\thefigure}{S.\arabic{figure}}
 \setcounter{table}{0}\renewcommand{\thetable}{S.\arabic{table}}
 """
+#: An exercise's box asks for nine free lines, which could part it from the heading above it.
+_KEEP_WITH_EXERCISE = r"\Needspace*{14\baselineskip}"
 _SEE_SOLUTION = r"""
 \nopagebreak{\footnotesize\hfill The solution is on page~\pageref{%s}.\par}
 """
@@ -54,6 +56,9 @@ def lay_out(app: Sphinx, book: nodes.document, _: str) -> None:
             image.attributes.pop("width", None)
     for table in book.findall(nodes.table):
         _share_width(table)
+    for section in list(book.findall(nodes.section)):
+        if any(isinstance(child, exercise_enumerable_node) for child in section.children):
+            section.parent.insert(section.parent.index(section), _latex(_KEEP_WITH_EXERCISE))
     _move_solutions(book)
 
 
