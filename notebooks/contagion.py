@@ -216,7 +216,10 @@ looks = {"median": "sampler", "sparse": "forest", "dense": "maxent", "truth": "o
 for column, look in looks.items():
     style = {"color": METHOD_COLOURS[look], "marker": METHOD_MARKERS[look]}
     ax.scatter(shown[column], largest, s=22, zorder=3, label=column, **style)
-ax.set(xlabel="Creditors' losses, % of all lending", ylabel="Failing bank", xlim=(0, 102))
+ax.set_xscale("symlog", linthresh=1)  # Logarithmic above 1%, so that small losses show too.
+ax.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
+ax.set_xlim(0.8 * shown.min(axis=None), 110)
+ax.set(xlabel="Creditors' losses, % of all lending", ylabel="Failing bank")
 ax.invert_yaxis()
 fig.legend(loc="outside lower center", ncols=5, columnspacing=0.8, handletextpad=0.3)
 plt.show()
@@ -228,7 +231,8 @@ page.figure(
     data=shown,
     caption=f"""A cascade from each of the {len(shown)} largest borrowers of {len(market)} banks,
     with the largest at the top. The bar spans the middle 90% of the losses on {draws} sampled
-    networks. The capital ratio is {capital_ratio:g}.""",
+    networks. The scale is logarithmic, and a mark that equals the truth is hidden under it. The
+    capital ratio is {capital_ratio:g}.""",
     alt="One row for each failing bank, with a bar for the range of losses and four marks.",
 )
 top = shown.iloc[0]
@@ -338,13 +342,20 @@ page.table(
 )
 each = scores.pivot(index="truth", columns="forecast", values="error")
 wins = (each["Sampler"] < each["Random matching"]).sum()
-mixing = "The chains of some ensembles disagreed, so those scores are rough."
+mixing = ""
+if unmixed := ", ".join(f"“{name}”" for name in sums.index[sums["unmixed"] > 0]):
+    mixing = f"""The scores of {unmixed} are rough: on some networks, the sampler's separate
+    [chains](temperature.py) had not yet come to agree."""
 mean_loss, true_loss = sums["mean_loss"] / truths, sums["true_loss"].iloc[0] / truths
 lesson = ""
 if error["Sampler"] > error["Random matching"]:
     lesson = f"""So the cheap rival wins here. The sampler's coefficients come from a real market,
     which these networks need not resemble: it puts the mean loss from a failure at
     {mean_loss["Sampler"]:.1f}%, where the truth is {true_loss:.1f}%."""
+worse = ""
+if error["Sampler*"] > error["Sampler"]:
+    worse = f"""That is worse than without it. Its mean loss is now {mean_loss["Sampler*"]:.1f}%, so
+    the right number of links does not mend the rest of the model."""
 still = ""
 if error["Sampler with known loans"] > error["Random matching"]:
     still = "Even that does not make up for a model that suits the market badly."
@@ -361,17 +372,20 @@ else:
         {error["Dense network"]:.2f}% and {error["Sparse network"]:.2f}%. {" ".join(lesson.split())}
 
         Now compare two kinds of help. Told the true density, the sampler scores
-        {error["Sampler*"]:.2f}%. Told the {known_loans} largest of the {hidden.links} loans, it
-        scores {error["Sampler with known loans"]:.2f}%. {still}
-        {mixing if sums["unmixed"].any() else ""}
+        {error["Sampler*"]:.2f}%. {" ".join(worse.split())} Told the {known_loans} largest of the
+        {hidden.links} loans, it scores {error["Sampler with known loans"]:.2f}%. {still}
+        {" ".join(mixing.split())}
     """)
 
 # %% [markdown]
 # ## What to report
 #
 # Report the range, with the model of contagion and the density that you assumed. Do not call it a
-# bound: it covers what the sampler finds likely, and a real market can be unlike that. From
-# totals alone, take random matching as a second opinion, with `--method halaj-kok`.
+# bound: it covers what the sampler finds likely, and a real market can be unlike that.
+#
+# From totals alone we have found no reason to prefer the sampler to random matching, so report
+# both; the second is `--method halaj-kok`. The sampler's advantage is that it can use what else
+# you know.
 #
 # For a file of balance sheets with a column of capital, one command gives the table and a plot. The
 # other two add what else you may know.

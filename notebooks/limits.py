@@ -276,16 +276,16 @@ feasible, links_per_bank = by_capital.feasible.sum(), by_capital.links_per_bank.
 
 def outcome(capital: str) -> str:
     if not feasible[capital]:
-        return "none can"
-    return f"{feasible[capital]} can, at {links_per_bank[capital]:.1f} links per bank"
+        return "none can meet it"
+    return f"{feasible[capital]} can meet it (at {links_per_bank[capital]:.1f} links per bank)"
 
 
 page.say(f"""
-    How many of the {calibrated.markets} markets in [the table](#calibrated) can meet the limit?
-    With capital about equal to lending, {outcome("Equal")} in those that we rebuilt. In any others,
-    some bank is too large for its partners. With half the capital {outcome("Half")}, and with
-    double {outcome("Double")}. The sparsest real market has {real.links_per_bank.min():.1f}. So a
-    limit explains the number of links only together with capital that suits the market.
+    A market cannot meet the limit if some bank is too large for its partners. Of the
+    {calibrated.markets} in [the table](#calibrated), {outcome("Equal")} when capital is about equal
+    to lending. With half the capital {outcome("Half")}, and with double {outcome("Double")}. The
+    sparsest real market has {real.links_per_bank.min():.1f} links per bank. So a limit explains the
+    number of links only together with capital that suits the market.
 """)
 page.glue(calibrated=calibrated.markets, feasible=feasible["Equal"])
 page.glue(calibrated_links_per_bank=links_per_bank["Equal"])

@@ -253,8 +253,10 @@ page.figure(
     data=ends.reset_index(),
     caption=f"""How far each statistic can move at nearly the least cost. A bar runs from the lowest
     value found to the highest, so a long bar means that the cost hardly fixes the statistic. Marks
-    are what the two searches return. All are means over {ranged} markets. We did not push the
-    core's size, so its bars show only the values met while pushing other statistics.""",
+    are what the two searches return, and can lie outside a bar if those networks are too dear. All
+    are means over only {ranged} markets, so small differences between marks may be chance. We did
+    not push the core's size, so its bars show only the values met while pushing other
+    statistics.""",
     alt="""Six panels with a bar for each regime and set of markets. In the full run the bars for
     the rank correlation cross zero when lenders pay, and those for the busiest lender lie far above
     the bar for no discount.""",
@@ -276,8 +278,8 @@ page.figure(
 #
 # These are not equally sure. “Undetermined” is proved by the networks themselves. The other two are
 # only evidence from a search, since a longer one might find the exception. That does happen when a
-# bar ends near its threshold. So if it ends within 15% of the threshold, we call it
-# **too close** for a verdict.
+# bar ends near its threshold. So in place of “forced” or “contradicted” we say **too close** if the
+# bar ends within 15% of the threshold.
 
 # %%
 cards = {
@@ -320,12 +322,17 @@ forced = verdicts == "forced"
 real_only = forced.iloc[:, 2:].all(axis=1) & ~forced.all(axis=1)
 core = {key: card.loc["tiers"] for key, card in cards.items()}
 mild_core, near, further = (core[key] for key in (list(core)[0], *list(core)[2:]))
+hubs = ranges["Calibrated"].query("statistic == 'hub_links' and gamma_a < 1")
 page.say(rf"""
     To sum up [the table](#verdicts):
 
     - **Forced in every column:** {listed(forced.all(axis=1))}.
     - **Forced at both tolerances only on the calibrated markets:** {listed(real_only)}.
     - **Undetermined in every column:** {listed((verdicts == "undetermined").all(axis=1))}.
+
+    Those verdicts are on means. Taking the calibrated markets one by one, every network that we
+    found within 1% of the least cost under a discount has a lender with at least
+    {hubs.low.min():.0f} links.
 
     The core needs a closer look. When both sides pay, a core needs an error of at most
     {near.needed:.2f}. Within 0.1% of the least cost, the error runs from {mild_core.low:.2f} to
@@ -338,6 +345,7 @@ page.say(rf"""
     {floor.gap[B]:.1%}, so the least cost found may itself be more than 0.1% too high.
 """)
 page.glue(core_low=further.low, core_high=further.high)
+page.glue(range_markets=ranged, least_hub=hubs.low.min())
 
 # %% [markdown]
 # ## Three causes

@@ -59,8 +59,9 @@ warnings.simplefilter("ignore", nr.Notice)  # The text reports them where they m
 # ## From a cost to a probability
 #
 # The annealer of [the corner rule](corner_rule.py) accepts a dearer network now and then, and does
-# so less often as it cools. Held at one **temperature** $T$, it never settles. It visits each
-# network $Z$ in proportion to $e^{-F(Z)/T}$, where $F$ is the paper's cost.
+# so less often as it cools. Held at one **temperature** $T$, it never settles. An annealer
+# that could reach every network, and favoured none in its moves, would visit each network $Z$ in
+# proportion to $e^{-F(Z)/T}$, where $F$ is the paper's cost.
 #
 # Take two networks whose costs differ by 1. At $T = 10$ they are almost equally likely. At $T = 1$
 # the cheaper one is 2.7 times as likely, and at $T = 0.1$ it is 22,000 times as likely. So a hot
@@ -216,7 +217,7 @@ estimates["cost_found"] = estimates["beta_a"] > 1.96 * estimates["error"]
 fig, (ax,) = panels(height=2.6, width=5.4)
 verdicts = estimates["cost_found"].map({True: "A cost is found", False: "It could be zero"})
 order = ["It could be zero", "A cost is found"]
-sns.stripplot(estimates, x="beta_a", y="kind", hue=verdicts, hue_order=order, jitter=False, ax=ax)
+sns.swarmplot(estimates, x="beta_a", y="kind", hue=verdicts, hue_order=order, size=4.5, ax=ax)
 ax.vlines([true_beta_a, 0, 0, 0], np.arange(4) - 0.35, np.arange(4) + 0.35, color="black")
 ax.set(xlabel=r"Estimate of the lenders' cost, $\beta_A$", ylabel="")
 ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
@@ -233,7 +234,8 @@ page.figure(
     alt="Four rows of dots, one for each kind of network, each with a line at its true value.",
 )
 by_kind = estimates.groupby("kind")
-mean, found, count = by_kind["beta_a"].mean(), by_kind["cost_found"].sum(), by_kind.size()
+mean, count = by_kind["beta_a"].mean(), by_kind["beta_a"].count()
+found = by_kind["cost_found"].sum()
 
 
 def finds(kind: str) -> str:
@@ -250,7 +252,7 @@ caveats = []
 if count.max() < 5:
     caveats.append("So few networks say little; the `paper` profile fits many of each kind.")
 if missing := estimates["beta_a"].isna().sum():
-    caveats.append(f"Of all {len(estimates)} fits, {missing} gave no estimate.")
+    caveats.append(f"Of all {len(estimates)} fits, we leave out {missing} with no estimate.")
 page.say(rf"""
     The top two rows of [the figure](#recovery) test the estimator on its own model. Where the true
     $\beta_A$ is {true_beta_a:g}, {finds("Costs")}. Without costs, {finds("No costs")}.
@@ -280,10 +282,15 @@ page.say(rf"""
     error of {argentina["beta_a_error"]:.1f}, and $\beta_L = {argentina["beta_l"]:.1f}$ with one of
     {argentina["beta_l_error"]:.1f}. Lenders' links are strongly bunched, and borrowers' are not.
 
-    Over {argentina["months"]} months, we estimate how much a cheaper next link raises the log odds
-    that a lender opens one. That weight is only {within["lender"]:.1f}, with a standard error of
-    {within["lender_error"]:.1f}, so it could be zero. With so few months this method is known to
-    come out too low, and simulations put the true weight at about {within["corrected"]:.1f}, with a
+    Over {argentina["months"]} months, we ask how the price of a lender's next link affects the odds
+    that it opens one. We estimate a weight $w$, such that a price that is lower by 1 multiplies the
+    odds by $e^w$. The estimate is only {within["lender"]:.1f}, with a standard error of
+    {within["lender_error"]:.1f}, so it could be zero.
+
+    But comparing a lender with its own average over so few months gives too low a weight. A lucky
+    run of new links raises that average, and the months that follow, in which the lender has many
+    links, then look slow beside it. We measured this bias on simulated lenders whose weight we
+    knew. Allowing for it puts the true weight at about {within["corrected"]:.1f}, with a
     standard error of {within["corrected_error"]:.1f}. At that value, the odds that a lender opens a
     given link are about {np.exp(within["corrected"] * (0.7 - 0.7**10)):.1f} times as high when it
     has ten links as when it has one.
