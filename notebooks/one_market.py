@@ -266,8 +266,8 @@ print(f"Core error by hand {error:.2f}, and by describe {described['core_error']
 # The two can differ, because the full definition also asks each core bank both to lend to the
 # periphery and to borrow from it.
 #
-# A link within the periphery is an error, so a clear core needs a few banks that are large enough
-# to serve almost everyone else. That depends on how unequal the banks are, and the paper claims its
+# A link within the periphery is an error, so a clear core needs a few banks that serve almost
+# everyone else. That is easier the more unequal the banks are, and the paper claims its
 # core for realistic sizes. So we draw the market again, with the skew and the correlation of
 # published balance sheets, and solve it with and without the discount.
 

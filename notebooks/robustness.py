@@ -249,60 +249,90 @@ page.glue(mild_error=mild.core_error.mean())
 # ## Other sizes, distributions and units
 #
 # In its section 4.2 the paper says that its findings hold, more or less strongly, with 25 to 200
-# banks and with five distributions of size. We repeat that check, and also vary the unit and the
-# discount. We start from [the calibrated markets](markets.py#real) and change one thing at a time.
+# banks and with five distributions of size. We repeat that check on
+# [the calibrated markets](markets.py#real), with both searches. We also vary two things that the
+# map holds fixed: the discount, and the unit in which amounts are counted.
 
 # %%
 varied = studies.variations()
-flat = varied[varied.gamma_a == 1].groupby("variation", sort=False).mean(numeric_only=True)
-paying = varied[varied.alpha == 0.5].groupby("variation", sort=False).mean(numeric_only=True)
+by_row = ["method", "variation"]
+flat = varied[varied.gamma_a == 1].groupby(by_row, sort=False).mean(numeric_only=True)
+paying = varied[varied.alpha == 0.5].groupby(by_row, sort=False).mean(numeric_only=True)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 measures = {
-    "core_error": ("Core error", ".2f"),
-    "assortativity": ("Assortativity", ".2f"),
-    "links": ("Links", ".0f"),
-    "hub_links": ("Busiest lender's links", ".0f"),
+    "Core error, our search": ("forest", "core_error", "{:.2f}"),
+    "Core error": ("pnwcr", "core_error", "{:.2f}"),
+    "Assortativity": ("pnwcr", "assortativity", "{:.2f}"),
+    "Links": ("pnwcr", "links", "{:.0f}"),
+    "Busiest lender's links": ("pnwcr", "hub_links", "{:.0f}"),
 }
 changes = pd.DataFrame(
     {
-        label: [f"{a:{form}} → {b:{form}}" for a, b in zip(flat[key], paying[key], strict=True)]
-        for key, (label, form) in measures.items()
-    },
-    index=flat.index.rename("Change"),
+        label: flat[key][method].map(form.format) + "→" + paying[key][method].map(form.format)
+        for label, (method, key, form) in measures.items()
+    }
 )
 page.table(
     "variations",
-    changes.replace("-", "−", regex=True),
+    changes.rename_axis("Change").replace("-", "−", regex=True),
     caption=f"""What the discount does in other markets. Each arrow leads from no discount to both
-    sides paying, under the paper's search, as a mean of {studies.side_markets} markets. The median
-    bank has 10 units in the coarse unit and a billion in the fine one, in place of 100.""",
+    sides paying, as a mean of {studies.side_markets} markets. The first column of figures is for
+    our search, and the others are for the paper's. The median bank has 10 units in the coarse unit
+    and a billion in the fine one, in place of 100.""",
 )
-coreless = paying.index[paying.core_error > worst]
-fine, errors = flat.loc["Fine unit"], paying.core_error
+before, after = flat.loc["pnwcr"], paying.loc["pnwcr"]
+our_before, our_after = flat.loc["forest"], paying.loc["forest"]
+dearer = after.cost / our_after.cost - 1
+
+
+def coreless(rows: pd.DataFrame) -> str:
+    return "; ".join(rows.index[rows.core_error > worst]) or "none"
+
+
+def both_errors(variation: str) -> str:
+    papers, ours = after.core_error[variation], our_after.core_error[variation]
+    return f"{papers:.2f} under the paper's search and {ours:.2f} under ours"
+
+
 page.say(f"""
-    In [the table](#variations), the discount lowers the core error in
-    {(paying.core_error < flat.core_error).sum()} of the {len(flat)} rows, and adds links to the
-    busiest lender in {(paying.hub_links > flat.hub_links).sum()}. The error stays above that of
-    every observed network for: {", ".join(coreless) or "none of them"}.
+    In [the table](#variations), under the paper's search, the discount lowers the core error in
+    {(after.core_error < before.core_error).sum()} of the {len(after)} rows, and adds links to the
+    busiest lender in {(after.hub_links > before.hub_links).sum()}. The rows in which the error
+    stays above {worst:.2f}, the worst of any observed network, are: {coreless(after)}. Under our
+    search they are: {coreless(our_after)}.
 
-    As γ approaches 1, the model turns into its own control. The core error is
-    {errors["γ = 0.9"]:.2f} at γ = 0.9, {errors["γ = 0.95"]:.2f} at 0.95 and
-    {errors["γ = 0.99"]:.2f} at 0.99, where a core needs at most {worst:.2f}.
+    **Size and distribution.** The core has {after.core_size["25 banks"]:.1f} banks in a market of
+    25, and {after.core_size["200 banks"]:.1f} in one of 200. In those the paper's search costs
+    {dearer["25 banks"]:.1%} and {dearer["200 banks"]:.1%} more than ours. The other four
+    distributions have fewer giants than our log-normal sizes do, at the parameters that we gave
+    them. The paper does not give its own, so a poor core in those rows is no evidence against its
+    check.
 
-    The unit changes the control more than it changes the model. In a fine unit `pnwcr` finds
-    [hardly any exact matches](markets.py#unit), so with no discount almost every order of the banks
-    ties, and the large banks get many links by chance. The core error is then
-    {fine.core_error:.2f} and assortativity {fine.assortativity:.2f} before any discount. Real
-    balance sheets have a fine unit, so on them the discount adds less than the map suggests.
+    **The unit.** Real balance sheets have a fine unit, in which a search finds
+    [hardly any exact matches](markets.py#unit). With no discount almost every network then ties,
+    and each search follows its habits: the core error is {before.core_error["Fine unit"]:.2f} under
+    the paper's, and {our_before.core_error["Fine unit"]:.2f} under ours. With the discount it is
+    {both_errors("Fine unit")}.
+
+    **The unit and the skew together.** Without exact matches, many banks have a small remainder to
+    place. Even a bank of ordinary size can take dozens of those, and so become a hub, if the search
+    finds that network. In the fine unit the core error at σ = 1 is
+    {both_errors("Fine unit, σ = 1")}. At σ = 0.5 it is {both_errors("Fine unit, σ = 0.5")}. So the
+    skew at which a core appears on the map holds for the map's unit only.
+
+    **A slight discount** must compete with exact matches, each of which saves a whole link. At
+    γ = 0.99 the core error is {both_errors("γ = 0.99")}. The paper's networks then cost
+    {dearer["γ = 0.99"]:.0%} more than ours, in which the busiest lender has
+    {our_after.hub_links["γ = 0.99"]:.0f} links. The fine unit removes that competition, and the
+    error becomes {both_errors("Fine unit, γ = 0.99")}.
 """)
-page.glue(fine_flat_error=fine.core_error, slight_discount_error=errors["γ = 0.99"])
+page.glue(
+    fine_flat_error=before.core_error["Fine unit"],
+    our_fine_mild_error=our_after.core_error["Fine unit, σ = 1"],
+)
 
 # %% [markdown]
-# The other four distributions have fewer giants than our log-normal sizes do, at the parameters
-# that we gave them. The paper does not give its own, so this is no evidence against its check. It
-# shows once more that a core needs a few very large banks.
-#
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]

@@ -88,6 +88,7 @@ page.table(
 observed = findings.observed_markets()
 holding = (facts.verdict == "holds").sum()
 stricter = observed.core_error.drop("Argentina").max()
+smaller = observed[observed.banks < 200]
 page.say(f"""
     **On realistic bank sizes, {holding} of the paper's 3 stylised facts hold.** In
     [the table](#facts), the model overshoots on {facts.overshoots.sum() or "none"} of them.
@@ -95,9 +96,13 @@ page.say(f"""
     The yardstick for the core is Argentina's network, which has the least clear core of the six.
     Without it, the model would need an error of at most {stricter:.2f}. Taken one by one,
     {facts.share["core"]:.0%} of the markets meet the first yardstick and
-    {(both_pay.core_error <= stricter).mean():.0%} the second. The model's core has
-    {both_pay.core_size.mean():.1f} banks on average, and the observed ones have
-    {observed.core_size.min():.0f} to {observed.core_size.max():.0f}.
+    {(both_pay.core_error <= stricter).mean():.0%} the second.
+
+    The model's core has {both_pay.core_size.mean():.1f} banks on average, or
+    {both_pay.core_size.mean() / banks:.1%} of the market. The observed cores hold
+    {observed.core.min():.1%} to {observed.core.max():.1%}, but the share tends to be lower in a
+    larger market. The {len(smaller)} observed markets with under 200 banks have cores of
+    {smaller.core_size.min():.0f} to {smaller.core_size.max():.0f} banks.
 """)
 
 # %% [markdown]
@@ -140,13 +145,14 @@ page.say(f"""
 """)
 page.glue(
     markets=studies.markets,
+    banks=banks,
     core_error=facts.effect["core"],
     flat_core_error=flat.effect["core"],
     real_core_low=facts.observed_low["core"],
     real_core_high=facts.observed_high["core"],
     core_size=both_pay.core_size.mean(),
-    real_core_least=observed.core_size.min(),
-    real_core_most=observed.core_size.max(),
+    real_core_least=smaller.core_size.min(),
+    real_core_most=smaller.core_size.max(),
     real_links_low=facts.observed_low["sparse"],
     real_links_high=facts.observed_high["sparse"],
 )
@@ -165,7 +171,8 @@ page.glue(
 #
 # So the paper's search builds fewer than two links per bank, whatever the market and the costs.
 # Another search [cannot do better](search.py), since every cheapest network obeys
-# [the equation](#ceiling) too, as long as each link costs something.
+# [the equation](#ceiling) too, as long as each link costs something. A network that is only
+# *nearly* cheapest [can have more](survival.py#ranges), because a hub's last links are almost free.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.say(f"""
@@ -192,11 +199,18 @@ for regime in ("Both pay", "Lenders pay"):
     checks[regime] = {
         "above ours": (found.cost / cheaper.cost - 1).mean(),
         "above the bound": (found.cost / floor.lower_bound - 1).mean(),
-        "doubtful": ", ".join(findings.stylised_facts(cheaper).query("verdict != 'holds'").index),
+        "facts": findings.stylised_facts(cheaper),
     }
 checks = pd.DataFrame(checks).T
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
+doubts = [
+    f"""When {regime.lower()}, our cheaper networks give {fact.effect:.2f} for
+    {short[key].lower()}, where the weakest observed value is {fact.observed_high:.2f}. The verdict
+    on that fact is then “{fact.verdict}”."""
+    for regime, card in checks.facts.items()
+    for key, fact in card[card.verdict != "holds"].iterrows()
+]
 page.table(
     "assumption",
     pd.DataFrame(
@@ -206,16 +220,20 @@ page.table(
             ],
             "Cost above our search's": checks["above ours"].map("{:.1%}".format),
             "Cost above the optimum": checks["above the bound"].map("at most {:.1%}".format),
-            "Facts in doubt in our cheaper networks": checks.doubtful.replace("", "none"),
+            "Stylised facts that hold in our cheaper networks": [
+                f"{(card.verdict == 'holds').sum()} of 3" for card in checks.facts
+            ],
         }
     ).reset_index(drop=True),
     caption="The paper's assumption about its search, as means over the calibrated markets.",
 )
-page.say("""
+page.say(f"""
     [The table](#assumption) has no verdict, since the paper does not say how near is near enough.
     Our version of its search makes two long runs where the authors make hundreds, so theirs may
     come closer. It falls further short on [less skewed markets](robustness.py#map), and when
     lenders pay on [real totals](../book/reference/experiments.md#on-real-totals).
+
+    {" ".join(doubts)}
 """)
 page.glue(excess_both=checks.loc["Both pay", "above the bound"])
 
@@ -285,6 +303,7 @@ card = findings.scorecard(mild)  # It also has each claim's measure, effect and 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 trivial = card.caveat.isin(["by construction", "by symmetry"])
 tested = card[~trivial]
+dependency = tested[tested.claim.str.contains("dependency")]
 page.table(
     "signs",
     tested[["topic", "claim", "verdict"]]
@@ -300,9 +319,13 @@ page.say(f"""
     left out {trivial.sum()} more, which are true by construction or only mirror another. Even so,
     such a count says little. The claims overlap, a direction is not a size, and we chose the
     markets of those figures for resembling the paper's. That large banks deal with small ones even
-    without a discount is our reading of a general remark, and not the authors' statement. The
-    verdicts on dependency are fragile. They rest on our guess at what the paper means by “depth”,
-    and in the full run they turn if the settings share their networks, as the authors' do.
+    without a discount is our reading of a general remark, and not the authors' statement.
+
+    The verdicts on dependency are fragile. They rest on our guess at what the paper means by
+    “depth”, and on differences of at most {dependency.effect.abs().max():.3f} in a share that can
+    run from 0 to 1. They also depend on the search. The authors start some runs from the best
+    networks of other settings. When we let the settings share their networks like that, both
+    verdicts turned in the full run.
 """)
 
 # %% [markdown]
@@ -334,7 +357,7 @@ page.say(f"""
 # | Open point | Our choice, and what rests on it |
 # |---|---|
 # | Whole or continuous amounts | Whole, with a median of 100 units. This decides [whether links are added](markets.py#unit) |
-# | Skew, and correlation of the sides | [Calibrated](markets.py#real) for the stylised facts. This decides [whether there is a core](robustness.py#map) |
+# | Skew, and correlation of the sides | [Calibrated](markets.py#real) for the stylised facts. With the unit, this decides [whether there is a core](robustness.py#map) |
 # | Self-links in the corner rule | Such moves are rejected, so no network has one |
 # | Depth, Pearson symmetry | Dependency and assortativity ([Anand et al., 2018](../book/references.bib#anand2018)) |
 # | Rank correlation | Over links, each with equal weight |

@@ -43,8 +43,10 @@ TYPICAL = (
 SIGMAS, CORRELATIONS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0), (0.0, 0.7)
 #: At this multiple of a study's effort, ``forest`` makes as many moves per setting as ``pnwcr``.
 EQUAL_MOVES = 2
-#: What :meth:`Studies.variations` changes in the calibrated markets, as generator arguments.
+FINE_UNIT = {"median": 1_000_000_000}
+#: What :meth:`Studies.variations` changes in the calibrated markets: γ, or generator arguments.
 VARIATIONS: dict[str, dict[str, Any]] = {
+    "No change": {},
     "25 banks": {"banks": 25},
     "50 banks": {"banks": 50},
     "200 banks": {"banks": 200},
@@ -53,10 +55,14 @@ VARIATIONS: dict[str, dict[str, Any]] = {
     "Uniform sizes": {"distribution": "uniform"},
     "Bootstrapped sizes": {"distribution": "bootstrap"},
     "Coarse unit": {"median": 10},
-    "Fine unit": {"median": 1_000_000_000},
+    "Fine unit": FINE_UNIT,
+    "Fine unit, σ = 1": FINE_UNIT | {"sigma": 1.0},
+    "Fine unit, σ = 0.5": FINE_UNIT | {"sigma": 0.5},
+    "γ = 0.5": {"gamma": 0.5},
+    "γ = 0.9": {"gamma": 0.9},
+    "γ = 0.99": {"gamma": 0.99},
+    "Fine unit, γ = 0.99": FINE_UNIT | {"gamma": 0.99},
 }
-#: The other discounts that it tries.
-VARIED_GAMMAS = (0.5, 0.9, 0.95, 0.99)
 #: :meth:`Studies.robustness` changes one thing at a time: (what changes, label, market arguments).
 VARIANTS: tuple[tuple[str, str, dict[str, Any]], ...] = (
     ("Baseline", "Baseline", {}),
@@ -211,15 +217,19 @@ class Studies:
         return self._labelled(designs, labels)
 
     def variations(self) -> pd.DataFrame:
-        """Run ``pnwcr`` on the calibrated markets with one ``variation`` at a time."""
-        usual = self.calibrated().design("pnwcr")
-        designs = {"No change": usual}
-        for label, change in VARIATIONS.items():
-            designs[label] = replace(usual, market=[{**kind, **change} for kind in usual.kinds])
-        for gamma in VARIED_GAMMAS:
-            settings = [MINIMUM_DENSITY, LinkCosts(1, gamma, 1), LinkCosts(0.5, gamma, gamma)]
-            designs[f"γ = {gamma}"] = replace(usual, settings=settings)
-        return self._labelled(list(designs.values()), [{"variation": label} for label in designs])
+        """Run both searches on each ``variation`` of the calibrated markets.
+
+        The settings are minimum density, and both sides paying.
+        """
+        designs, labels = [], []
+        for (label, variation), method in product(VARIATIONS.items(), SEARCHES):
+            usual, change = self.calibrated().design(method), dict(variation)
+            gamma = change.pop("gamma", BOTH_PAY.gamma_a)
+            settings = [MINIMUM_DENSITY, LinkCosts(0.5, gamma, gamma)]
+            kinds = [{**kind, **change} for kind in usual.kinds]
+            designs.append(replace(usual, settings=settings, market=kinds))
+            labels.append({"variation": label})
+        return self._labelled(designs, labels)
 
     def robustness(self) -> pd.DataFrame:
         """Vary the main markets with lenders paying; see the columns ``change`` and ``variant``."""

@@ -79,6 +79,16 @@ def test_calibrated_markets_copy_the_published_balance_sheets_in_turn(studies):
     assert calibrated.bounds().cost.tolist() == pytest.approx(calibrated.main("forest").cost)
 
 
+def test_a_variation_reaches_both_searches_and_keeps_its_control(studies):
+    table = Studies("tiny", workers=1, banks=12).variations()
+    slight = table[table.variation == "Fine unit, γ = 0.99"]
+    assert set(zip(slight.method, slight.gamma_a, strict=True)) == {
+        (method, gamma) for method in ("pnwcr", "forest") for gamma in (1, 0.99)
+    }
+    assert (slight.links == 2 * 12 - 1).all()  # No totals match in so fine a unit.
+    assert set(table[table.variation == "25 banks"].banks) == {25}
+
+
 @needs_real_data
 @pytest.mark.parametrize("year", [2020, 2023])
 def test_the_published_skews_are_those_of_their_source(year):
