@@ -47,7 +47,21 @@ def neighbour_sums(entries: Entries, rows: np.ndarray, certain: np.ndarray) -> d
         )
         if not match.twin or found.exact[at] or entries.hint(k) in totals.TELLING_HINTS:
             result[k] = Sum(match, members)
-    return result
+    exact = set(rows[found.exact].tolist())
+    subtotals = {k: x for k, x in result.items() if k in exact and entries.hint(k) is Hint.PLURAL}
+    return {k: x for k, x in result.items() if k in exact or not _counts_twice(x, subtotals)}
+
+
+def _counts_twice(total: Sum, subtotals: dict[int, Sum]) -> bool:
+    """Whether a sum takes in a subtotal together with some of that subtotal's own rows.
+
+    Where amounts have few digits, rounding can excuse such a sum. It must then yield to the
+    subtotal's exact one, or the subtotal would pass for a bank.
+    """
+    members = set(total.members.tolist())
+    return any(
+        not members.isdisjoint(subtotals[k].members.tolist()) for k in members & subtotals.keys()
+    )
 
 
 def _is_coded(entries: Entries, k: int, members: np.ndarray) -> bool:

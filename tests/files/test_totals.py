@@ -70,6 +70,13 @@ def test_tables_of_six_banks(file, rows):
     assert market.names == tuple(row[:3] for row in SIX)
 
 
+@pytest.mark.parametrize("small", [1, 2])
+def test_a_subtotal_does_not_hide_in_the_rounding_of_a_grand_total(file, small):
+    rows = [f"Ash,{small},0", f"State banks,{small},0", f"Elm,77,{small}", "Oak,0,77"]
+    rows += [f"Private banks,77,{77 + small}", f"All banks,{77 + small},{77 + small}"]
+    assert nr.read_market(file(HEADER + "\n".join(rows))).names == ("Ash", "Elm", "Oak")
+
+
 def test_a_bank_that_equals_a_sum_on_one_side_stays(file):
     text = HEADER + "Ash,4000.25,2200\nElm,2500.5,3100\nOak,6500.75,2800\nYew,0,4901.5\n"
     assert nr.read_market(file(text)).notices == ()
