@@ -36,6 +36,8 @@ def run(monkeypatch, tmp_path_factory):
             cell.source = cell.source.replace(old, new)
         names = {}
         with warnings.catch_warnings(action="error"), np.errstate(), plt.rc_context():
+            # The oldest matplotlib allowed calls pyparsing by names that are now deprecated.
+            warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib")
             for cell in cells:
                 exec(cell.source, names)
                 if "parameters" in tags(cell):
