@@ -37,7 +37,7 @@ def run(monkeypatch, tmp_path_factory):
         names = {}
         with warnings.catch_warnings(action="error"), np.errstate(), plt.rc_context():
             # The oldest matplotlib allowed calls pyparsing by names that are now deprecated.
-            warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib")
+            warnings.filterwarnings("ignore", "", DeprecationWarning, "matplotlib|pyparsing")
             for cell in cells:
                 exec(cell.source, names)
                 if "parameters" in tags(cell):
