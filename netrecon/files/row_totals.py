@@ -237,5 +237,12 @@ class _Search:
                     f"is named like a total, but the other rows add up to {whole} "
                     "(exclude any subtotals among them too)"
                 )
+                self._doubt_groups(banks)
             else:
                 self.doubts[k] = "is not named like a bank, but has amounts like one"
+
+    def _doubt_groups(self, banks: np.ndarray) -> None:
+        """Where the banks exceed their total, even a weak match makes "State banks" a suspect."""
+        for k in banks[self.entries.named_as(Hint.PLURAL)[banks]].tolist():
+            if k in self.sums or k in self.needed:
+                self.doubts[k] = "is named like a group, and may be such a subtotal"

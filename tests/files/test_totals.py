@@ -77,6 +77,15 @@ def test_a_subtotal_does_not_hide_in_the_rounding_of_a_grand_total(file, small):
     assert nr.read_market(file(HEADER + "\n".join(rows))).names == ("Ash", "Elm", "Oak")
 
 
+def test_a_total_that_is_exceeded_names_the_possible_subtotals(file):
+    rows = ["Ash,10,0", "State banks,10,0", "Elm,10,10", "Banks of Ohio,0,10"]
+    path = file(HEADER + "\n".join([*rows, "Private banks,10,20", "All banks,20,20"]))
+    with pytest.raises(nr.InputError, match="These 3 .*State banks.*Private banks.*All banks"):
+        nr.read_market(path)
+    market = nr.read_market(path, exclude=["State banks", "Private banks", "All banks"])
+    assert market.names == ("Ash", "Elm", "Banks of Ohio")
+
+
 def test_a_bank_that_equals_a_sum_on_one_side_stays(file):
     text = HEADER + "Ash,4000.25,2200\nElm,2500.5,3100\nOak,6500.75,2800\nYew,0,4901.5\n"
     assert nr.read_market(file(text)).notices == ()
