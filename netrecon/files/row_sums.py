@@ -89,7 +89,7 @@ def blocks(entries: Entries, rows: np.ndarray, found: dict[int, Sum]) -> Iterato
     """Yield each set of ``rows`` that adds up to all the others."""
     yield from _at_an_end(entries, rows)
     yield from _covering(entries, rows, _firm(entries, found))
-    yield from _named(entries, rows)
+    yield from _named(entries, rows, found)
 
 
 def _at_an_end(entries: Entries, rows: np.ndarray) -> Iterator[Block]:
@@ -115,12 +115,17 @@ def _covering(entries: Entries, rows: np.ndarray, firm: dict[int, Sum]) -> Itera
             yield groups, Match(chance, checks=len(groups), coded=coded)
 
 
-def _named(entries: Entries, rows: np.ndarray) -> Iterator[Block]:
-    """Yield the rows that are named like groups, or those of them at the top or the foot."""
+def _named(entries: Entries, rows: np.ndarray, found: dict[int, Sum]) -> Iterator[Block]:
+    """Yield the rows that are named like groups, or those of them at the top or the foot.
+
+    Subtotals stand at an end or beside their groups. Rows that do neither need a closer match.
+    """
     hinted = entries.hinted[rows]
     at_top, at_foot = np.minimum.accumulate(hinted), np.minimum.accumulate(hinted[::-1])[::-1]
     for named in (hinted, at_top, at_foot):
         if named.sum() > 1 and (~named).sum() > 1:
             summaries, others = (entries.printed.take(rows[x]) for x in (named, ~named))
             if match := sums.compare(summaries, others):
-                yield rows[named].tolist(), match
+                scattered = rows[named & ~at_top & ~at_foot].tolist()
+                weight = 1 if all(k in found for k in scattered) else sums.BLOCK_WEIGHT
+                yield rows[named].tolist(), match._replace(chance=match.chance * weight)

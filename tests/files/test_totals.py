@@ -86,6 +86,15 @@ def test_a_total_that_is_exceeded_names_the_possible_subtotals(file):
     assert market.names == ("Ash", "Elm", "Banks of Ohio")
 
 
+def test_scattered_banks_that_happen_to_be_half_the_market_are_asked_about(file):
+    rows = ["Ash,10,0", "Elm,4,10", "World Savings,10,4", "Oak,2,10", "Banks of Ohio,10,2"]
+    path = file(HEADER + "\n".join([*rows, "Total Bank,3,10", "Yew,7,3", "World Trust,0,7"]))
+    with pytest.raises(nr.InputError, match="These 4 may not be banks"):
+        nr.read_market(path)
+    odd = ["World Savings", "Banks of Ohio", "Total Bank", "World Trust"]
+    assert len(nr.read_market(path, keep=odd)) == 8
+
+
 def test_a_bank_that_equals_a_sum_on_one_side_stays(file):
     text = HEADER + "Ash,4000.25,2200\nElm,2500.5,3100\nOak,6500.75,2800\nYew,0,4901.5\n"
     assert nr.read_market(file(text)).notices == ()
