@@ -1,5 +1,6 @@
 """The certificate that every method with exact totals must pass, and markets to try it on."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,10 @@ import pytest
 import netrecon as nr
 
 ROOT = Path(__file__).parent.parent
-REAL = ROOT.parent / "shared" / "real"
-needs_real_data = pytest.mark.skipif(not REAL.is_dir(), reason="the public data files are absent")
+REAL = Path(os.environ.get("NETRECON_DATA", "")).expanduser().resolve()
+needs_real_data = pytest.mark.skipif(
+    not os.environ.get("NETRECON_DATA"), reason="NETRECON_DATA names no folder of public data"
+)
 
 
 def assert_valid(result, market):
