@@ -9,6 +9,7 @@ import sys
 import tarfile
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import special, stats
 
@@ -93,6 +94,23 @@ def test_the_test_within_banks_tells_a_cost_from_appetites(study):
         panel = first.simulate(values, rng)
         found.append(study("scores").fit_logit(*panel.regression())[0][0])
     assert found == pytest.approx([0, 3], abs=0.7)
+
+
+def test_a_side_that_was_never_recorded_makes_no_error(study):
+    yardstick = study("yardstick")
+    star = nr.Network(["Hub", "Ash", "Elm", "Oak"], [0, 0, 0, 3], [1, 2, 3, 1], [5, 5, 5, 5])
+    assert yardstick.unrecorded_lenders([star]) == {"Hub"}
+    core = yardstick.fit_recorded_core(star, {"Hub"})
+    assert (np.flatnonzero(core.members).tolist(), core.error) == ([0], 0.25)  # Oak lends to Ash.
+    assert yardstick.fit_recorded_core(star, set()).error == 1
+
+
+@needs_real_data
+def test_the_published_statistics_are_those_of_the_loans(study):
+    loans, yardstick = pd.read_csv(REAL / "argentina_interbank.csv"), study("yardstick")
+    june = nr.read_network(loans, where={"period": "2019-06"})
+    found = yardstick.published_row(june, set(loans["lender"]) - set(loans["borrower"]))
+    pd.testing.assert_frame_equal(found, pd.read_csv(SUMMARY.with_name("argentina_2019.csv")))
 
 
 def test_the_summary_is_of_the_default_model_and_names_no_bank():

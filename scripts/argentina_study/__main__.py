@@ -3,7 +3,8 @@
     python scripts/argentina_study LOANS.csv data/published/argentina.json
 
 LOANS.csv is what scripts/argentina.py writes. The summary holds aggregates alone: no loan and no
-bank's name. Models are fitted to one month, and every later month is scored.
+bank's name. Models are fitted to one month, and every later month is scored. That month's
+statistics go to argentina_2019.csv, in the summary's folder.
 """
 
 import argparse
@@ -16,11 +17,13 @@ from typing import Any
 import pandas as pd
 from forecasts import FITTED, OLDER, score_forecasts
 from within_banks import study_new_links
+from yardstick import compare_repairs, published_row, unrecorded_lenders
 
 import netrecon as nr
 
 #: Simulation makes further digits meaningless.
 DIGITS = 5
+YARDSTICK = "argentina_2019.csv"
 
 
 def read_months(path: Path) -> dict[str, nr.Network]:
@@ -82,8 +85,12 @@ def main() -> int:
     except (OSError, ValueError) as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
         return 2
+    unrecorded = unrecorded_lenders(months.values())
+    row = published_row(months[FITTED], unrecorded)
+    row.to_csv(args.out.with_name(YARDSTICK), index=False, lineterminator="\n")
     model = nr.fit(months[FITTED], progress=True)
     summary = describe_data(months) | describe_fit(model)
+    summary |= compare_repairs(months[FITTED], unrecorded)
     summary |= study_new_links(list(months.values())) | score_forecasts(months, model)
     text = json.dumps({key: plain(value) for key, value in summary.items()}, indent=1)
     args.out.write_text(f"{text}\n", encoding="utf-8")
