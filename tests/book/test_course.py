@@ -1,12 +1,10 @@
-"""What a class gets: notebooks in order, slides, and an edition with parts left out."""
+"""What a class gets: notebooks in order, and an edition with parts left out."""
 
 import re
 
 import nbformat
 import pytest
-from nbformat.v4 import new_markdown_cell
 
-from netrecon.book import slides
 from netrecon.book.contents import Book, BuildError, tags
 from netrecon.book.gaps import without_gaps
 from netrecon.book.launch import write_contents
@@ -16,31 +14,6 @@ from tests.book.test_build import edit, text
 
 def download(root):
     return nbformat.read(root / "_build/html/_sources/notebooks/showcase.ipynb", 4)
-
-
-def test_a_long_text_is_spread_over_slides():
-    paragraph = "word " * 130
-    source = "\n\n".join(["## One", *[paragraph] * 4, "```\na\n\nb\n```", "## Two", "End."])
-    cells = slides.as_slides([new_markdown_cell(source)])
-    assert [cell.metadata.slideshow["slide_type"] for cell in cells] == [
-        "slide",
-        "subslide",
-        "slide",
-    ]
-    assert "\n\n".join(cell.source.removesuffix(f"\n\n{slides.STYLE}") for cell in cells) == source
-
-
-def test_stock_nbconvert_gives_slides_without_solutions_or_folded_code(first_build):
-    nbconvert = pytest.importorskip("nbconvert")
-    from bs4 import BeautifulSoup
-
-    html, _ = nbconvert.SlidesExporter().from_notebook_node(download(first_build[0]))
-    deck = BeautifulSoup(html, "html.parser").select_one(".slides")
-    assert len(deck.select("section section")) >= 3
-    (image,) = deck.select("img")
-    assert "ax.plot" in image.find_parent("section").get_text()
-    assert all(words in deck.get_text() for words in ("ax.plot", "A line to", "Double the total"))
-    assert not any(words in deck.get_text() for words in ("secret", "solved", "page.figure"))
 
 
 def test_solutions_start_collapsed_in_a_download(first_build):

@@ -4,7 +4,6 @@ NETRECON_TEST_SITE names a site that is already built, and makes a missing brows
 Without it these tests build the quick profile, or skip if there is no browser.
 """
 
-import os
 import shutil
 from pathlib import Path
 from urllib.parse import quote, unquote, urldefrag
@@ -12,19 +11,11 @@ from urllib.parse import quote, unquote, urldefrag
 import pandas as pd
 import papermill
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.book.tiny import netrecon, served
+from tests.browser import CHROMIUM, GIVEN, LAPTOP, PHONE, open_tab
 from tests.helpers import ROOT
-
-GIVEN = os.environ.get("NETRECON_TEST_SITE")
-NAMES = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
-OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-OFFLINE += ["--disable-background-networking", "--disable-component-update"]
-PHONE = {"width": 360, "height": 740}
-#: A screen of 1366 pixels, less its scroll bar.
-LAPTOP = {"width": 1366 - 15, "height": 768}
 
 pytestmark = pytest.mark.skipif(not (CHROMIUM or GIVEN), reason="Chromium is absent")
 
@@ -67,31 +58,10 @@ def address(site):
         yield url
 
 
-@pytest.fixture(scope="module")
-def browser():
-    assert CHROMIUM, "Install Chromium, or give its path in the variable CHROMIUM."
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-
-
 @pytest.fixture
 def tab(browser, address):
-    """A phone in the dark theme. Its errors and outside requests are gathered in ``faults``."""
-    page = browser.new_page(viewport=PHONE, color_scheme="dark")
-    page.faults = []
-
-    def note(fault):
-        page.faults.append(f"{page.url}: {fault}")
-
-    def refuse(route):
-        note(f"outside request {route.request.url}")
-        route.abort()
-
-    page.route(lambda url: not url.startswith((address, "file:")), refuse)
-    page.on("pageerror", note)
-    page.on("console", lambda line: line.type == "error" and note(f"{line.text} {line.location}"))
-    yield page
-    page.close()
+    with open_tab(browser, address) as page:
+        yield page
 
 
 def inspect_pages(tab, site, address, names):
