@@ -102,7 +102,7 @@ def test_a_side_that_was_never_recorded_makes_no_error(study):
     assert yardstick.unrecorded_lenders([star]) == {"Hub"}
     core = yardstick.fit_recorded_core(star, {"Hub"})
     assert (np.flatnonzero(core.members).tolist(), core.error) == ([0], 0.25)  # Oak lends to Ash.
-    assert yardstick.fit_recorded_core(star, set()).error == 1
+    assert yardstick.fit_recorded_core(star, set()).error == 0.5  # With Oak as the core.
 
 
 @needs_real_data
