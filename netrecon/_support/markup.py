@@ -13,6 +13,31 @@ from netrecon.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+#: The escapes of a Python string that are also how commands of TeX begin.
+_ESCAPES = {
+    "\a": r"\alpha",
+    "\b": r"\beta",
+    "\f": r"\frac",
+    "\r": r"\rho",
+    "\t": r"\theta",
+    "\v": r"\varphi",
+}
+
+
+def refuse_control_characters(text: str, what: str) -> None:
+    """Raise :class:`InputError` if a text has one, other than a new line and its indentation."""
+    text = re.sub(r"\r?\n\t*", "\n", text)
+    if found := _CONTROL.search(text):
+        before, after = text[: found.start()][-20:], text[found.end() :][:20]
+        message = f"{what} holds a control character, in {before + found[0] + after!r}."
+        if command := _ESCAPES.get(found[0]):
+            message += (
+                f" Python makes one of the {command[:2]} in TeX such as {command}, unless the "
+                'string is raw. Write r"..." or rf"...".'
+            )
+        raise InputError(message)
+
 
 def escape(text: str) -> str:
     """Return Markdown that shows ``text`` as it is, on one line.
@@ -22,7 +47,8 @@ def escape(text: str) -> str:
     >>> print(escape("<b>A|B</b>"))
     \\<b\\>A\\|B\\</b\\>
     """
-    return re.sub(r"([\\`*_\[\]<>|${}&~#@])", r"\\\1", " ".join(text.split()))
+    words = _CONTROL.sub(" ", text).split()
+    return re.sub(r"([\\`*_\[\]<>|${}&~#@])", r"\\\1", " ".join(words))
 
 
 def format_number(value: Any, spec: str = "") -> str:
@@ -90,8 +116,10 @@ def to_markdown(
         if isinstance(value, bool):
             return "yes" if value else "no"
         if not isinstance(value, Real):
-            text = " ".join(str(value).split())
-            return text.replace("|", r"\|") if markdown else escape(text)
+            if not markdown:
+                return escape(str(value))
+            refuse_control_characters(str(value), "A cell of the table")
+            return " ".join(str(value).split()).replace("|", r"\|")
         if isinstance(formats, Mapping):
             spec = formats.get(column, "")
         else:

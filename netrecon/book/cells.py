@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import count, groupby
+from itertools import count
 
 from nbformat import NotebookNode, from_dict
 
@@ -35,37 +35,52 @@ def page_cells(run: ChapterRun, prose: WebProse) -> list[NotebookNode]:
 
 
 def _cells(run: ChapterRun, prose: WebProse) -> Iterator[NotebookNode]:
+    """Yield the cells, with a box around each exercise and its starter, and each solution."""
     exercises = 0
     equation_names = (f"equation-{number}" for number in count(1))
-    numbered = enumerate(copy.deepcopy(run.notebook.cells), 1)
-    for is_solution, group in groupby(numbered, key=lambda pair: "solution" in tags(pair[1])):
-        cells = dict(group)
-        if is_solution:
+    for kind, cells in _passages(run):
+        if kind == "exercise":
+            exercises += 1
+        label = f"{run.name}-exercise-{exercises}"
+        if kind == "exercise":
+            yield markdown_cell(directive("exercise-start", label=label))
+        elif kind == "solution":
             if not exercises:
                 raise BuildError(f"Chapter {run.name}, cell {min(cells)} solves no exercise.")
-            label = f"{run.name}-exercise-{exercises}"
             yield markdown_cell(directive("solution-start", label, class_="dropdown"))
         for number, cell in cells.items():
-            is_exercise = "exercise" in tags(cell)
-            if is_solution or is_exercise:
+            if kind:
                 cell.source = _MARK.sub(r"\1", cell.source)
             if cell.cell_type == "code":
                 yield from _code_cells(cell, run, prose)
                 continue
             if cell.cell_type == "markdown":
-                spare_names = None if is_solution or is_exercise else equation_names
+                spare_names = None if kind else equation_names
                 number_all = partial(equations.numbered, chapter=run.name, spare_names=spare_names)
                 text = outside_code(cell.source, number_all)
                 text = prose.render(text, f"Chapter {run.name}, cell {number}")
-                if is_exercise:
-                    exercises += 1
-                    text = directive("exercise", "", text, label=f"{run.name}-exercise-{exercises}")
-                for kind in {"note", "warning"}.intersection(tags(cell)):
-                    text = directive(kind, "", text)
+                for box in {"note", "warning"}.intersection(tags(cell)):
+                    text = directive(box, "", text)
                 cell.source = text
             yield cell
-        if is_solution:
-            yield markdown_cell(directive("solution-end"))
+        if kind:
+            yield markdown_cell(directive(f"{kind}-end"))
+
+
+def _passages(run: ChapterRun) -> list[tuple[str, dict[int, NotebookNode]]]:
+    """Group copies of the cells, by number, as an ``"exercise"``, a ``"solution"`` or ``""``."""
+    passages: list[tuple[str, dict[int, NotebookNode]]] = [("", {})]
+    for number, cell in enumerate(copy.deepcopy(run.notebook.cells), 1):
+        current = passages[-1][0]
+        if "solution" in tags(cell):
+            if current != "solution":
+                passages.append(("solution", {}))
+        elif "exercise" in tags(cell) and cell.cell_type == "markdown":
+            passages.append(("exercise", {}))
+        elif not (current == "exercise" and "starter" in tags(cell)):
+            passages.append(("", {}))
+        passages[-1][1][number] = cell
+    return passages
 
 
 def _code_cells(cell: NotebookNode, run: ChapterRun, prose: WebProse) -> list[NotebookNode]:

@@ -13,7 +13,7 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from netrecon.book import printing
+from netrecon.book import anchors, printing
 
 _LOGOS = {"Binder": "logo_binder.svg", "Colab": "logo_colab.png"}
 #: A figure or table of the paper. Ours have a dot in their numbers.
@@ -76,6 +76,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets)
     app.add_config_value("netrecon_launch", {}, "html")
     app.add_config_value("netrecon_chapters_run", False, "")
+    app.add_transform(anchors.NamePlaces)
     app.connect("config-inited", refuse_unrun_chapters, priority=1)
     app.connect("doctree-read", index_the_paper_s_exhibits)
     app.connect("html-page-context", add_launch_buttons, priority=600)

@@ -49,10 +49,12 @@ def exhibit_block(chapter: str, exhibit: dict[str, Any], prose: WebProse, page: 
     def link(suffix: str, text: str) -> str:
         return f'<a href="{address}.{suffix}" download="{label}.{suffix}">{text}</a>'
 
-    links = link("csv", f"Data of this {exhibit['kind']} (CSV)")
+    links = []
+    if exhibit["csv"] is not None:
+        links.append(link("csv", f"Data of this {exhibit['kind']} (CSV)"))
     if vectors := [link(suffix, suffix.upper()) for suffix in sorted(exhibit.get("vectors", ()))]:
-        links += f" · Image ({', '.join(vectors)})"
-    blocks.append(f'<p class="data-link">{links}</p>')
+        links.append(f"Image ({', '.join(vectors)})")
+    blocks.append(f'<p class="data-link">{" · ".join(links)}</p>')
     return "\n\n".join(blocks)
 
 

@@ -2,7 +2,8 @@
 
 import copy
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from pathlib import Path
 from urllib.parse import quote
 
@@ -26,19 +27,17 @@ def standalone(
 ) -> NotebookNode:
     """Return a chapter in plain Markdown, with its default parameters, folded code and slides.
 
-    Without ``solutions`` there are no outputs either, and an empty cell follows each exercise.
+    Without ``solutions`` there are no outputs either, and a code cell follows each exercise.
     ``package`` is what pip needs to install netrecon, if that is known.
     """
     prose = NotebookProse(book, {run.name: run}, run.name)
     source = copy.deepcopy(run.notebook.cells)
-    if solutions:
-        plain.tag_solutions(source)
-    else:
-        source = list(plain.without_solutions(source))
+    plain.tag_solutions(source)
+    if not solutions:
+        source = list(plain.without_solutions(_with_room_to_answer(source)))
     cells = []
     for number, cell in enumerate(source, 1):
         where = f"Chapter {run.name}, cell {number}"
-        is_exercise = "exercise" in tags(cell) or "{exercise" in cell.source
         cells.append(cell)
         if is_folded(cell) or "solution" in tags(cell):  # For JupyterLab and VS Code, and Colab.
             cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")
@@ -51,8 +50,6 @@ def standalone(
                 cell.metadata.jupyter["outputs_hidden"] = cell.metadata["collapsed"] = True
         else:
             _finish_text(cell, prose, where)
-            if is_exercise and not solutions:
-                cells.append(slides.skip(new_code_cell("# Your answer")))
     notes = [_place(book, run.name), _installing(package)]
     if solutions or prose.used:
         notes.append(_origin(run, frozen=bool(prose.used)))
@@ -63,6 +60,22 @@ def standalone(
             cell.outputs = []
             cell.execution_count = None
     return notebook
+
+
+def _with_room_to_answer(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """Add an empty cell after each exercise that is not followed by code for the student."""
+    for cell, following in zip_longest(cells, cells[1:]):
+        yield cell
+        if "exercise" not in tags(cell) and "{exercise" not in cell.source:
+            continue
+        is_solved = "{solution" in cell.source.rpartition("{exercise")[2]
+        if is_solved or following is None or not _is_starter(following):
+            yield slides.skip(new_code_cell(plain.ANSWER))
+
+
+def _is_starter(cell: NotebookNode) -> bool:
+    is_open_code = cell.cell_type == "code" and not is_folded(cell)
+    return "starter" in tags(cell) or (is_open_code and "solution" not in tags(cell))
 
 
 def reading_order(book: Book, links: Mapping[str, str]) -> NotebookNode:

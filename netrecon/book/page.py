@@ -19,7 +19,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from netrecon._support.markup import to_csv, to_markdown
+from netrecon._support.markup import refuse_control_characters, to_csv, to_markdown
 from netrecon._support.progress import BUILDING
 from netrecon.errors import InputError
 
@@ -71,7 +71,18 @@ class Page:
         """Show a paragraph of Markdown, usually an f-string that states results.
 
         Indentation is removed, and a hyphen before a number becomes a minus sign.
+
+        Parameters
+        ----------
+        text
+            Markdown. If it has TeX, write it as a raw string.
+
+        Raises
+        ------
+        InputError
+            If the text holds a control character, as TeX does in a string that is not raw.
         """
+        refuse_control_characters(text, "The paragraph")
         text = _NEGATIVE.sub(lambda match: match[1] or "−", inspect.cleandoc(text))
         _show({"text/markdown": _linked(text)}, kind="text")
 
@@ -91,20 +102,38 @@ class Page:
         name: str,
         figure: Figure,
         *,
-        data: pd.DataFrame,
+        data: pd.DataFrame | None = None,
         caption: str,
         alt: str,
         timings: bool | list[str] = False,
     ) -> None:
-        """Show and close a figure. Its page offers ``data`` as CSV, and the image as SVG and PDF.
+        """Show and close a figure. Its page offers the image as SVG and PDF.
 
         A figure that an earlier cell has shown gets its caption, and is not shown again.
-        ``caption`` is Markdown and ``alt`` is plain text. ``timings`` lists the columns of
-        ``data`` that depend on the clock, or is True if all may; ``netrecon check`` skips them.
+
+        Parameters
+        ----------
+        name
+            What links call it, in a-z, 0-9, ``_`` and ``-``.
+        figure
+            The matplotlib figure.
+        data
+            The numbers behind it, if any. The page offers them as CSV.
+        caption, alt
+            The caption in Markdown, and a description in plain text.
+        timings
+            The columns of ``data`` that depend on the clock, or True if all may.
+            ``netrecon check`` skips them.
+
+        Raises
+        ------
+        InputError
+            If the name has other characters, or a text holds a control character.
         """
         import matplotlib.pyplot as plt
 
         record = _exhibit(name, data, caption, timings)
+        refuse_control_characters(alt, f"The alt text of {name}")
         alt = " ".join(alt.split())
         drawing = _drawings.get(figure)
         if BUILDING in os.environ or drawing is None:
@@ -194,12 +223,13 @@ def _plain(key: str, value: Any) -> int | float | str:
 
 
 def _exhibit(
-    name: str, data: pd.DataFrame, caption: str, timings: bool | list[str]
+    name: str, data: pd.DataFrame | None, caption: str, timings: bool | list[str]
 ) -> dict[str, Any]:
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
         raise InputError(f"{name!r} cannot name a figure or table: use a-z, 0-9, _ and -.")
-    caption = " ".join(caption.split())
-    return {"name": name, "caption": caption, "csv": to_csv(data), "timings": timings}
+    refuse_control_characters(caption, f"The caption of {name}")
+    csv = None if data is None else to_csv(data)
+    return {"name": name, "caption": " ".join(caption.split()), "csv": csv, "timings": timings}
 
 
 def _show(bundle: dict[str, str], metadata: dict[str, Any] | None = None, **record: Any) -> None:

@@ -11,6 +11,8 @@ from nbformat import NotebookNode
 
 from netrecon.book.contents import tags
 
+#: The cell in which a student answers.
+ANSWER = "# Your answer"
 #: A directive, up to its closing fence or else to the end of the text.
 _DIRECTIVE = re.compile(
     r"^(?P<fence>(?P<indent>[ \t>]*)(?P<marks>`{3,}|~{3,}|:{3,}))[ \t]*\{(?P<name>[\w:-]+)\}"
@@ -29,7 +31,7 @@ def without_solutions(cells: Iterable[NotebookNode]) -> Iterator[NotebookNode]:
         if "solution" in tags(cell):
             continue
         if cell.cell_type != "markdown":
-            if not hidden:
+            if not hidden or cell.source == ANSWER:
                 yield cell
             continue
         kept = []

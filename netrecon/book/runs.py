@@ -131,11 +131,13 @@ def write_results(runs: Iterable[ChapterRun], site: Path) -> None:
     for run in runs:
         folder = site / RESULTS / run.name
         folder.mkdir(parents=True)
+        tables = {}
         for name, exhibit in run.exhibits.items():
-            (folder / f"{name}.csv").write_bytes(exhibit["csv"].encode())
+            if exhibit["csv"] is not None:
+                (folder / f"{name}.csv").write_bytes(exhibit["csv"].encode())
+                tables[name] = {"timings": exhibit["timings"]}
             for suffix in exhibit.get("vectors", ()):
                 (folder / f"{name}.{suffix}").write_bytes(exhibit["images"][suffix])
-        tables = {name: {"timings": exhibit["timings"]} for name, exhibit in run.exhibits.items()}
         chapters[run.name] = {**run.facts, "tables": tables}
     (site / RESULTS).mkdir(exist_ok=True)
     listing = json.dumps({"format": FORMAT, "chapters": chapters}, indent=1)

@@ -33,6 +33,7 @@ _waiting: list[subprocess.Popen[str]] = []
 #: What other pages can point to, or that moves a number: headings, labels and citations.
 _TARGETS = re.compile(
     r"(?m)^[ >]*(?:#+ |\([\w:-]+\)=|:(?:name|label):).*|\$\$ *\(\S+\)|\{cite[:\w]*\}`[^`]*"
+    r"|<a (?:id|name)=[^>]*"
 )
 
 

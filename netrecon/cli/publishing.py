@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from netrecon.errors import InputError, check_count
+
+if TYPE_CHECKING:
+    from netrecon.book.contents import Book
 
 Command = Callable[[argparse.Namespace], int]
 
@@ -86,7 +89,12 @@ def register(subparsers: Any) -> None:
         "It compares the CSV file of every figure and table, timings aside, and exits with "
         "status 1 if any differs.",
     )
-    check.add_argument("published", metavar="SITE", help="the published site's folder or address")
+    check.add_argument(
+        "published",
+        nargs="?",
+        metavar="SITE",
+        help="the published site's folder or address (default: the results in data/results)",
+    )
     _add_chapters(check, "chapters to compare (default: all)")
     check.add_argument(
         "--rebuilt", default="_build/html", metavar="DIR", help="your site (default: _build/html)"
@@ -95,6 +103,14 @@ def register(subparsers: Any) -> None:
 
 def _add_chapters(parser: argparse.ArgumentParser, text: str) -> None:
     parser.add_argument("chapters", nargs="*", default=[], metavar="CHAPTER", help=text)
+
+
+def _book_here() -> "Book":
+    """Return the book in this folder, or else the one that the installed package holds."""
+    from netrecon._support.sources import SOURCES
+    from netrecon.book.contents import Book
+
+    return Book(Path.cwd() if Path("_toc.yml").is_file() else SOURCES)
 
 
 def _reports_failures(run: Command) -> Command:
@@ -163,8 +179,6 @@ def run_init(args: argparse.Namespace) -> int:
 
 @_reports_failures
 def run_export(args: argparse.Namespace) -> int:
-    from netrecon._support.sources import SOURCES
-    from netrecon.book.contents import Book
     from netrecon.book.copies import refuse_existing, write_new
     from netrecon.book.notebooks import CONTENTS, reading_order, standalone, to_bytes
     from netrecon.book.processes import only_build, tidy_when_terminated
@@ -173,7 +187,7 @@ def run_export(args: argparse.Namespace) -> int:
 
     here = Path.cwd().resolve()
     with tidy_when_terminated(), only_build(here):
-        book = Book(here if (here / "_toc.yml").is_file() else SOURCES)
+        book = _book_here()
         chapters = book.choose(args.chapters)
         package = requirement(book.root, find_repository(book.root, book.repository))
         paths = {chapter.name: args.out / f"{chapter.name}.ipynb" for chapter in chapters}
@@ -192,10 +206,16 @@ def run_export(args: argparse.Namespace) -> int:
 
 
 def run_check(args: argparse.Namespace) -> int:
+    from netrecon._support.sources import SOURCES
     from netrecon.book.check import Site, compare_sites
 
     rebuilt = Site(args.rebuilt)
-    comparisons = list(compare_sites(Site(args.published), rebuilt, args.chapters))
+    place, chapters = args.published, args.chapters
+    if place and not Path(place).exists() and place in _book_here().chapters:
+        place, chapters = None, [place, *chapters]
+    if place is None:
+        place = str(Path("data") if Path("data/results").is_dir() else SOURCES / "data")
+    comparisons = list(compare_sites(Site(place), rebuilt, chapters))
     counts = Counter(comparison.verdict for comparison in comparisons)
     if not counts["same"] and not counts["DIFFERS"]:
         raise InputError("The published site has no tables to compare.")

@@ -109,6 +109,7 @@ def test_added_chapters_are_run_and_a_dropped_one_is_warned_of(built, capsys):
     nbformat.validate(nbformat.reads(exported, 4))
     assert not any(x in exported for x in ("secret", "{cite", "{exercise", "@Eis", "(lesson)="))
     assert all(x in exported for x in ("two and two", "three and three", "The end", "data:image"))
+    assert exported.count("# Your answer") == 1
 
 
 def test_set_up_is_folded_and_shows_one_profile(first_build):

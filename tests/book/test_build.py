@@ -35,6 +35,9 @@ def test_page_holds_the_results_of_the_run(first_build):
     assert r"A line to \(t = 100.5\), after Craig and von Peter (2014)." in words
     assert f"workers: 3 cache: {os.path.join('.cache', 'netrecon')}" in words
     assert "Reduced run" not in words
+    exercise = page(root, "notebooks/showcase").select_one(".exercise")
+    assert "Double the total" in exercise.get_text()
+    assert exercise.select_one(".cell_input").get_text().strip() == "doubled = ..."
     solution = page(root, "notebooks/showcase").select_one(".solution.dropdown")
     assert "The secret is 201." in solution.get_text()
     assert solution.select_one(".cell_output").get_text().strip() == "solved"
@@ -141,7 +144,13 @@ def test_a_failure_names_the_cell_and_keeps_the_site(built, capsys, code, status
 
 @pytest.mark.parametrize(
     ("addition", "cause"),
-    [("{{showcase.totl}}", "showcase.totl"), ("[lost](nowhere.md)", "nowhere.md")],
+    [
+        ("{{showcase.totl}}", "showcase.totl"),
+        (
+            "[lost](nowhere.md), [a](rebuilding.md#no-page), [b](../notebooks/plain.py#no-chapter)",
+            "nowhere.md no-page no-chapter",
+        ),
+    ],
 )
 def test_a_faulty_page_fails_the_build_and_keeps_the_site(built, capsys, addition, cause):
     before = snapshot(built / "_build")
@@ -149,7 +158,7 @@ def test_a_faulty_page_fails_the_build_and_keeps_the_site(built, capsys, additio
     assert main(["book", "plain", "--set", "seed=1"]) == 1
     message = capsys.readouterr().err
     assert "book/index.md" in message
-    assert cause in message
+    assert all(word in message for word in cause.split())
     assert snapshot(built / "_build") == before
 
 

@@ -21,7 +21,8 @@ def test_each_chapter_is_ready_to_teach_from(book, name):
     assert chapter.defaults["profile"] == "quick"
     exercises = [k for k, cell in enumerate(cells) if "exercise" in tags(cell)]
     assert 2 <= len(exercises) <= 5
-    assert all("solution" in tags(cells[k + 1]) for k in exercises)
+    for k in exercises:
+        assert "solution" in tags(next(x for x in cells[k + 1 :] if "starter" not in tags(x)))
 
 
 def test_a_value_for_one_chapter_beats_a_value_for_all(tiny):

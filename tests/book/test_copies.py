@@ -19,7 +19,7 @@ def test_students_get_the_exercises_without_the_solutions(tiny, capsys):
     assert "come from a run at the `quick` size" in cells[1].source
     assert [cell.source for cell in cells[-2:]] == [
         "**Exercise.** **Twice.** Double the total.",
-        "# Your answer",
+        "doubled = ...",
     ]
     assert not any(word in path.read_text("utf-8") for word in ("secret", "solved", "twice"))
     assert not any(cell.get("outputs") for cell in cells)

@@ -1,6 +1,7 @@
 """Figures, tables and equations have numbers, by which any page can refer to them."""
 
 import json
+import re
 from itertools import count
 
 import jupytext
@@ -73,3 +74,19 @@ def test_the_search_index_has_the_paper_s_name_for_a_table(first_build):
     index = json.loads(script[script.index("(") + 1 : script.rindex(")")])
     ((document, _, is_main),) = index["indexentries"]["table 1"]
     assert (index["docnames"][document], is_main) == ("notebooks/showcase", True)
+
+
+def test_a_link_lands_on_a_section_an_anchor_or_a_label_of_another_page(first_build):
+    root, _ = first_build
+    links = page(root, "book/index").article.select("section > p a[href*='.html#']")
+    landings = {}
+    for link in links:
+        name, anchor = link["href"].split(".html#")
+        place = page(root, f"book/{name}").find(id=anchor)
+        landings[link.get_text()] = place.find_next(string=re.compile(r"\w"))
+    assert landings == {
+        "a section": "The rule",
+        "a remark": "It doubles.",
+        "an anchor": "First",
+        "a label": "Second",
+    }

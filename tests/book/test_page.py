@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from netrecon import InputError
-from netrecon._support.markup import to_csv, to_markdown
+from netrecon._support.markup import escape, to_csv, to_markdown
 from netrecon.book import Page
 
 
@@ -42,3 +43,17 @@ def test_a_table_shows_labels_and_formats_floats_only():
 def test_csv_keeps_every_digit_and_disarms_formulas():
     frame = pd.DataFrame({"@x": [-1 / 3]}, index=pd.Index(["=1+1"], name="bank"))
     assert to_csv(frame) == f"bank,'@x\n'=1+1,{-1 / 3!r}\n"
+
+
+@pytest.mark.parametrize("tex", ["\alpha", "\beta", "\frac12", "\rho", "\times", "\vec x"])
+def test_tex_in_a_string_that_is_not_raw_is_refused(tex):
+    page, text, frame = Page("chapter"), f"It is ${tex}$.", pd.DataFrame({"a": [1]})
+    for what, show in {
+        "paragraph": lambda: page.say(text),
+        "caption of x": lambda: page.table("x", frame, caption=text),
+        "cell": lambda: page.table("x", frame.assign(a=text), caption="", markdown=True),
+        "alt text of x": lambda: page.figure("x", Figure(), caption="", alt=text),
+    }.items():
+        with pytest.raises(InputError, match=f"{what}.* control character.*string is raw"):
+            show()
+    page.say(f"Tabs may indent,\n\tand a name is text: {escape(text)}")

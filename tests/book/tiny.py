@@ -54,8 +54,16 @@ caption = rf"A line to $t = {{total}}$, after @craig2014."
 page.figure("curve", fig, data=frame[["total"]], caption=caption, alt='A "line": rising')
 page.table("banks", frame, caption="The `bank` of the paper's Table 1.", timings=["seconds"])
 
+# %% [markdown]
+# ## The rule
+#
+# <a id="remark"></a>It doubles.
+
 # %% [markdown] tags=["exercise"]
 # **Twice.** Double the total.
+
+# %% tags=["starter"]
+doubled = ...
 
 # %% [markdown] tags=["solution"]
 # The secret is {{{{twice}}}}.
@@ -82,10 +90,23 @@ The total is {{showcase.total:.1f}}.
 
 {{showcase.curve}}
 
+Read [a section](../notebooks/showcase.py#the-rule), [a remark](../notebooks/showcase.py#remark),
+[an anchor](rebuilding.md#anchor) and [a label](rebuilding.md#label).
+
 | Name | Use |
 |---|---|
 | `a_name_that_cannot_be_broken` | WORDS |
 """.replace("WORDS", "A long description. " * 20)
+REBUILDING = """# Rebuilding
+
+<a id="anchor"></a>
+## First
+
+(label)=
+## Second
+
+Go [back](#anchor).
+"""
 TOC = """format: jb-book
 root: book/index
 parts:
@@ -110,7 +131,7 @@ def write_tiny_book(root):
     files = {
         "_toc.yml": TOC,
         "book/index.md": INDEX,
-        "book/rebuilding.md": "# Rebuilding\n",
+        "book/rebuilding.md": REBUILDING,
         "notebooks/showcase.py": SHOWCASE,
         "notebooks/plain.py": PLAIN,
     }
