@@ -38,6 +38,10 @@ def artificial_market(
 
     Parameters
     ----------
+    banks
+        How many banks, at least 3.
+    seed
+        A whole number, or several. The same seed gives the same market.
     distribution
         ``lognormal``, ``pareto`` (shape 2), ``chi-squared`` (2 degrees of freedom), ``uniform``
         (from zero), or ``bootstrap``, which resamples ``sizes``.
@@ -50,6 +54,17 @@ def artificial_market(
     sizes
         Real sizes for ``bootstrap``. Default: the totals of the countries in the BIS network.
 
+    Returns
+    -------
+    Market
+        Its banks are ``B1``, ``B2``, and so on.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, ``sizes`` comes with another distribution than
+        ``bootstrap``, or one bank outweighs all the others in every draw.
+
     Examples
     --------
     >>> market = artificial_market(25, seed=1)
@@ -60,8 +75,7 @@ def artificial_market(
     median = check_number("median", median, 1, 1e12)
     sigma = check_number("sigma", sigma, 0, MOST_SIGMA)
     correlation = check_number("correlation", correlation, -1, 1)
-    if distribution not in DISTRIBUTIONS:
-        raise InputError(f"distribution must be one of {', '.join(DISTRIBUTIONS)}.")
+    check_distribution(distribution, sizes)
     parts = seed if isinstance(seed, Sequence) else [seed]
     rng = np.random.default_rng([check_count("seed", part) for part in parts])
     for _ in range(ATTEMPTS):
@@ -73,6 +87,17 @@ def artificial_market(
         if max(a + b for a, b in zip(assets, liabilities, strict=True)) <= total:
             return Market(assets, liabilities)
     raise InputError("In every draw one bank outweighed the rest. Use more banks or less skew.")
+
+
+def check_distribution(distribution: str, sizes: Sequence[float] | None) -> None:
+    """Refuse an unknown distribution, and sizes that it would not use."""
+    if not isinstance(distribution, str) or distribution not in DISTRIBUTIONS:
+        raise InputError(
+            f"distribution must be one of {', '.join(DISTRIBUTIONS)}. For any other, give Design a "
+            "function as its market."
+        )
+    if sizes is not None and distribution != "bootstrap":
+        raise InputError(f'sizes needs distribution="bootstrap"; {distribution} would not use it.')
 
 
 def _relative_sizes(

@@ -12,9 +12,9 @@ from netrecon._support.messages import option
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, Notice, check_count, check_positive
 from netrecon.market import Market
-from netrecon.methods import METHODS
-from netrecon.methods.run import TERM_NAMES, Outcome, Run
-from netrecon.result import COST_TOLERANCE, SUM_TOLERANCE, Result, checked_bound
+from netrecon.methods import METHODS, find_method, method_name
+from netrecon.methods.run import TERM_NAMES, Outcome, OwnMethod, Run
+from netrecon.result import SUM_TOLERANCE, Result, checked_bound, cost_tolerance
 
 if TYPE_CHECKING:
     from netrecon.terms import Terms
@@ -25,7 +25,7 @@ TOTAL_TOLERANCE = 1e-9
 
 def reconstruct(
     market: Market,
-    method: str = "forest",
+    method: str | OwnMethod = "forest",
     costs: LinkCosts | None = None,
     seed: int = 0,
     *,
@@ -43,6 +43,8 @@ def reconstruct(
     method
         ``forest``, ``pnwcr``, ``nwcr``, ``exact``, ``maxent``, ``drehmann-tarashev``,
         ``halaj-kok``, ``anand``, ``cimini``, ``musmeci``, ``sampler`` or ``gandy-veraart``.
+        Or a function ``(market, costs, rng)`` that returns a :class:`Network`, or a matrix with
+        lenders in rows. It takes no terms, time limit or options.
     costs
         What the searches minimise, and how every result is priced. Default: ``LinkCosts()``.
     seed
@@ -55,6 +57,18 @@ def reconstruct(
         Show a progress bar on standard error once a search has run for a few seconds.
     options
         The method's own options.
+
+    Returns
+    -------
+    Result
+        The network, with its cost and any lower bound. If it misses the totals, ``converged`` is
+        false and a :class:`Notice` is issued.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, the market is too large for the method, the terms cannot be
+        met, or a function returns something other than a network of the market's banks.
 
     Examples
     --------
@@ -69,7 +83,7 @@ def reconstruct(
 
 def prepare(
     market: Market,
-    method: str,
+    method: str | OwnMethod,
     costs: LinkCosts | None,
     seed: int,
     terms: Terms | None,
@@ -85,11 +99,14 @@ def prepare(
     rng = np.random.default_rng(check_count("seed", seed))
     if time_limit is not None:
         check_positive("time_limit", time_limit)
+        if callable(method):
+            raise InputError(f"{method_name(method)} is a function, so it takes no time_limit.")
     known = method_options(method)
     if unknown := sorted(set(options) - set(known)):
-        raise InputError(
-            f"{method} has no option {', '.join(unknown)}. It takes: {', '.join(known) or 'none'}."
-        )
+        advice = f"It takes: {', '.join(known) or 'none'}."
+        if callable(method):
+            advice = "Bind a function's own arguments with functools.partial."
+        raise InputError(f"{method_name(method)} has no option {', '.join(unknown)}. {advice}")
     if terms is None:
         return Run(costs, rng, time_limit, progress)
     check_terms(terms, method)
@@ -97,14 +114,14 @@ def prepare(
     return Run(costs, rng, time_limit, progress, terms.resolve(market) if terms.kinds() else None)
 
 
-def call(market: Market, method: str, run: Run, options: dict[str, Any]) -> Outcome:
+def call(market: Market, method: str | OwnMethod, run: Run, options: dict[str, Any]) -> Outcome:
     """Run a method. Terms bring their own copy of the market, in a finer unit if they need one."""
     if run.terms is None:
-        return METHODS[method].load()(market, run, **options)
-    return METHODS[method].load(terms=True)(run.terms.market, run, **options)
+        return find_method(method).load()(market, run, **options)
+    return find_method(method).load(terms=True)(run.terms.market, run, **options)
 
 
-def check_terms(terms: Terms, method: str) -> None:
+def check_terms(terms: Terms, method: str | OwnMethod) -> None:
     """Refuse terms that a method cannot honour, and say which method can."""
     if not hasattr(terms, "check_banks"):
         raise InputError(f"terms must be a Terms, not {type(terms).__name__}.")
@@ -119,16 +136,19 @@ def check_terms(terms: Terms, method: str) -> None:
             instead = f", or use {' or '.join(able)}" if able else ""
             advice = f"Give it {option('new_link_cost')}{instead}."
         named = " or ".join(text for kind, text in TERM_NAMES.items() if kind in refused)
-        raise InputError(f"{method} cannot honour {named}. {advice}")
+        raise InputError(f"{method_name(method)} cannot honour {named}. {advice}")
 
 
-def _honoured(method: str) -> frozenset[str]:
-    return getattr(METHODS[method].load(terms=True), "honours", frozenset())
+def _honoured(method: str | OwnMethod) -> frozenset[str]:
+    return getattr(find_method(method).load(terms=True), "honours", frozenset())
 
 
-def to_result(market: Market, method: str, seed: int, run: Run, outcome: Outcome) -> Result:
+def to_result(
+    market: Market, method: str | OwnMethod, seed: int, run: Run, outcome: Outcome
+) -> Result:
     """Check a method's network against the totals and the terms, and price it."""
-    network, terms, totals = outcome.network, run.terms, METHODS[method].totals
+    network, terms, totals = outcome.network, run.terms, find_method(method).totals
+    name = method_name(method)
     notices = [*(terms.notices if terms else ()), *outcome.notices]
     network.outside = market.outside
     errors = (network.assets - market.assets, network.liabilities - market.liabilities)
@@ -136,21 +156,23 @@ def to_result(market: Market, method: str, seed: int, run: Run, outcome: Outcome
     converged = outcome.converged and (totals != "exact" or total_error <= TOTAL_TOLERANCE)
     if not converged:
         notices.append(
-            f"{method} did not converge: a bank's total is off by {total_error:.2g} of the market."
+            f"{name} did not converge: a bank's total is off by {total_error:.2g} of the market."
         )
         warnings.warn(notices[-1], Notice, stacklevel=3)
     parts = {"links": run.costs.of(network), "link_cost": 0.0, "new_link_cost": 0.0, "rate": 0.0}
     if terms is not None:
         if breach := terms.breach(network):
-            raise RuntimeError(f"{method} returned a network in which {breach}. This is a bug.")
+            raise RuntimeError(f"{name} returned a network in which {breach}. This is a bug.")
         parts |= terms.costs_of(network)
     cost, bound = sum(parts.values()), outcome.lower_bound
-    tolerance = COST_TOLERANCE + (SUM_TOLERANCE * sum(map(abs, parts.values())) if terms else 0)
     if bound is not None:
+        tolerance = cost_tolerance(run.costs, cost)
+        if terms is not None:
+            tolerance += SUM_TOLERANCE * sum(map(abs, parts.values()))
         bound = checked_bound(bound, cost, tolerance)
     return Result(
         network=network,
-        method=method,
+        method=name,
         costs=run.costs,
         seed=seed,
         cost=cost,
@@ -168,23 +190,21 @@ def to_result(market: Market, method: str, seed: int, run: Run, outcome: Outcome
     )
 
 
-def method_options(method: str) -> list[str]:
+def method_options(method: str | OwnMethod) -> list[str]:
     """Return the names of a method's own options."""
-    parameters = inspect.signature(METHODS[method].load()).parameters.values()
+    parameters = inspect.signature(find_method(method).load()).parameters.values()
     return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
 
 
-def check_method(method: str, market: Market) -> None:
+def check_method(method: str | OwnMethod, market: Market) -> None:
     """Refuse an unknown method, or a market that is too large for it."""
     if not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}; see read_market.")
-    if method not in METHODS:
-        raise InputError(f"Unknown method {method!r}. Choose one of: {', '.join(METHODS)}.")
-    entry = METHODS[method]
+    entry = find_method(method)
     if len(market) > entry.max_banks:
         largest = METHODS["forest"].max_banks
         advice = f" forest takes up to {largest:,}." if len(market) <= largest else ""
         raise InputError(
-            f"{method} takes at most {entry.max_banks:,} banks, "
+            f"{method_name(method)} takes at most {entry.max_banks:,} banks, "
             f"and this market has {len(market):,}.{advice}"
         )

@@ -1,18 +1,25 @@
 """What :func:`netrecon.reconstruct` returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from netrecon._support.display import html_table
-from netrecon.costs import LinkCosts
+from netrecon.costs import LinkCosts, cost_unit, is_papers
 from netrecon.network import Network
 
 #: The layout of :meth:`Result.report`. Later versions may add keys but keep these.
 REPORT_FORMAT = 1
-#: Costs closer than this are equal.
+#: Costs closer than this are equal, when counted in their :func:`netrecon.costs.cost_unit`.
 COST_TOLERANCE = 1e-9
-#: Terms can make costs of any size, so then this share of the cost is allowed as well.
+#: Terms and curves can make costs of any size, so then this share of the cost is allowed as well.
 SUM_TOLERANCE = 1e-12
+
+
+def cost_tolerance(costs: LinkCosts, cost: float) -> float:
+    """Return how far rounding alone can move a network's ``cost``."""
+    if is_papers(costs):
+        return COST_TOLERANCE
+    return COST_TOLERANCE * cost_unit(costs) + SUM_TOLERANCE * abs(cost)
 
 
 def checked_bound(bound: float, cost: float, tolerance: float = COST_TOLERANCE) -> float:
@@ -31,7 +38,7 @@ class Result:
     network
         The rebuilt :class:`Network`.
     method
-        The name of the method.
+        The name of the method, or of the function that was given as one.
     costs
         The :class:`LinkCosts` that were asked for.
     seed
@@ -94,15 +101,23 @@ class Result:
     @property
     def optimal(self) -> bool:
         """Whether the network is proven to be a cheapest one."""
-        return self.lower_bound is not None and self.cost - self.lower_bound <= COST_TOLERANCE
+        if self.lower_bound is None:
+            return False
+        return self.cost - self.lower_bound <= COST_TOLERANCE * cost_unit(self.costs)
 
     def report(self) -> dict[str, Any]:
-        """Return everything but the links, ready for JSON."""
+        """Gather everything but the links.
+
+        Returns
+        -------
+        dict
+            The attributes, ready for JSON, with :meth:`LinkCosts.columns` in place of ``costs``.
+        """
         return {
             "format": REPORT_FORMAT,
             "banks": len(self.network),
             "links": self.network.links,
-            **asdict(self.costs),
+            **self.costs.columns(),
             "method": self.method,
             "seed": self.seed,
             "cost": self.cost,
@@ -125,6 +140,8 @@ class Result:
             f"{self.method}: {len(self.network)} banks, {self.network.links} links, "
             f"cost {self.cost:.6g} ({self.seconds:.2f} s)"
         ]
+        if not is_papers(self.costs):
+            lines.append(f"Cost curve: {self.costs.columns()['curve']}")
         if self.lower_bound is not None:
             verdict = "proven optimal" if self.optimal else "optimality not proven"
             lines.append(f"Lower bound {self.lower_bound:.6g}, gap {self.gap:.2%}: {verdict}")
@@ -145,6 +162,8 @@ class Result:
             ("Links", self.network.links),
             ("Cost", f"{self.cost:.6g}"),
         ]
+        if not is_papers(self.costs):
+            rows.append(("Cost curve", self.costs.columns()["curve"]))
         if self.lower_bound is not None:
             verdict = "proven optimal" if self.optimal else f"gap {self.gap:.2%}"
             rows.append(("Lower bound", f"{self.lower_bound:.6g} ({verdict})"))

@@ -13,8 +13,8 @@ from netrecon._support.progress import progress_bar
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, Notice, check_count
 from netrecon.market import Market
-from netrecon.methods import METHODS
-from netrecon.methods.run import Outcome
+from netrecon.methods import find_method
+from netrecon.methods.run import Outcome, OwnMethod
 from netrecon.network import Network
 from netrecon.reconstruction import call, prepare, reconstruct, to_result
 from netrecon.result import Result
@@ -59,7 +59,7 @@ class Ensemble(list[Kept]):
 
 def ensemble(
     market: Market,
-    method: str,
+    method: str | OwnMethod,
     size: int,
     costs: LinkCosts | None = None,
     seed: int = 0,
@@ -67,11 +67,29 @@ def ensemble(
     terms: Terms | None = None,
     **options: Any,
 ) -> Ensemble[Result]:
-    """Draw ``size`` results, which all meet ``terms``. Options are those of :func:`reconstruct`.
+    """Draw many networks for one market.
 
     ``sampler`` and ``gandy-veraart`` take them from four Markov chains in turn, and warn if the
     chains have not mixed. Other methods' results are independent, and each records the seed that
     reproduces it alone.
+
+    Parameters
+    ----------
+    market, method, costs, seed, terms, options
+        As for :func:`reconstruct`. The method may be a function.
+    size
+        The number of draws.
+
+    Returns
+    -------
+    Ensemble
+        A list of results. Its ``probabilities()`` tabulates how often each pair is linked, and for
+        the two samplers ``mixed``, ``r_hat`` and ``effective_draws`` say how far to trust it.
+
+    Raises
+    ------
+    InputError
+        If ``size`` is not a positive whole number, and as for :func:`reconstruct`.
 
     Examples
     --------
@@ -89,7 +107,7 @@ def ensemble(
 def map_draws(
     keep: Callable[[Result], Kept],
     market: Market,
-    method: str,
+    method: str | OwnMethod,
     size: int,
     costs: LinkCosts | None = None,
     seed: int = 0,
@@ -107,13 +125,13 @@ def map_draws(
 def _independent(
     keep: Callable[[Result], Kept],
     market: Market,
-    method: str,
+    method: str | OwnMethod,
     size: int,
     costs: LinkCosts | None,
     seed: int,
     **options: Any,
 ) -> Ensemble[Kept]:
-    searches = method in METHODS and METHODS[method].bounded  # They show their own progress.
+    searches = find_method(method).bounded  # They show their own progress.
     shown = bool(options.get("progress")) and not searches
     kept: Ensemble[Kept] = Ensemble()
     with progress_bar(size, "Drawing", "draw", shown) as bar:
@@ -129,7 +147,7 @@ def _independent(
 def _from_chains(
     keep: Callable[[Result], Kept],
     market: Market,
-    method: str,
+    method: str | OwnMethod,
     size: int,
     costs: LinkCosts | None,
     seed: int,

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from netrecon._support.progress import progress_bar
-from netrecon.costs import LinkCosts
+from netrecon.costs import LinkCosts, cost_unit, search_tables
 from netrecon.errors import InputError, check_count, check_number, check_positive
 from netrecon.market import Market
 from netrecon.network import Network
@@ -81,6 +81,8 @@ def statistic_ranges(
 
     Parameters
     ----------
+    market, costs, seed
+        As for :func:`reconstruct`.
     statistics
         Any of ``links``, ``hub_links`` and ``borrower_hub_links`` (the most links of a lender
         and of a borrower), ``lender_concentration``, ``borrower_concentration``,
@@ -96,6 +98,18 @@ def statistic_ranges(
         Multiplies the moves.
     progress
         Show a progress bar on standard error once the searches have run for a few seconds.
+
+    Returns
+    -------
+    Ranges
+        Its ``table`` has the ``low`` and ``high`` end for each tolerance and statistic, and its
+        ``networks`` have those values. ``cheapest`` is the best network met, at ``cost``.
+
+    Raises
+    ------
+    InputError
+        If a statistic is unknown, a number is out of range, a start does not have the market's
+        totals, or the market has more than 2,000 banks.
 
     Examples
     --------
@@ -150,7 +164,7 @@ class _Candidates:
     def __init__(self, market: Market, costs: LinkCosts, starts: Iterable[Network]) -> None:
         from netrecon.methods.engine.nodes import from_network, nodes_of
 
-        self.market, self.costs = market, costs
+        self.market, self.costs, self.unit = market, costs, cost_unit(costs)
         self.all: list[_Candidate] = []
         bank = nodes_of(market).bank
         for network in starts:
@@ -168,7 +182,7 @@ class _Candidates:
         return min(self.all, key=lambda x: x.cost)
 
     def ceiling(self, share: float) -> float:
-        return self.cheapest().cost * (1 + share) + COST_TOLERANCE
+        return self.cheapest().cost * (1 + share) + COST_TOLERANCE * self.unit
 
     def extreme(self, share: float, name: str, sign: int) -> _Candidate:
         """Return the network under the ceiling with the least ``sign`` times a statistic."""
@@ -183,18 +197,19 @@ class _Candidates:
     ) -> None:
         """Anneal from the most extreme network so far, and keep the best of each stretch."""
         from netrecon.analysis import extremes
+        from netrecon.methods.engine.search import second_link
 
         market, n = self.market, len(self.market)
         origin = self.extreme(share, name, sign).network
         size = np.array([market.asset_units, market.liability_units], np.int64)
-        prices = self.costs.tables(n + 3)
+        prices = search_tables(self.costs, n + 3)
         links = np.array([origin.lenders, origin.borrowers, origin.units]).T
         ledger = extremes.lay_out(size, prices, links)
 
         statistic = extremes.STEERED.index(name)
-        ceiling = self.ceiling(share) - COST_TOLERANCE / 2  # The running cost has rounding error.
-        second_link = prices[:, 2].sum() - 1
-        weight = COST_WEIGHT / max(second_link, LEAST_SECOND_LINK)
+        # The running cost has rounding error.
+        ceiling = self.ceiling(share) / self.unit - COST_TOLERANCE / 2
+        weight = COST_WEIGHT / max(second_link(prices), LEAST_SECOND_LINK)
         moves = math.ceil(effort * TYPICAL_MOVES * math.sqrt(n / 100))
         stretches = math.ceil(moves / CHUNK)
         best = np.empty((n * n, 3), np.int64)

@@ -18,7 +18,8 @@ from netrecon.analysis.ensembles import CHAINED, map_draws
 from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, Notice, check_count, check_positive
 from netrecon.market import Market
-from netrecon.methods import METHODS
+from netrecon.methods import METHODS, find_method, method_name
+from netrecon.methods.run import OwnMethod
 from netrecon.methods.sampling.model import Model, usable
 from netrecon.network import Network
 from netrecon.reconstruction import method_options, reconstruct
@@ -41,6 +42,11 @@ HIGHER_IS_BETTER = {
 def score(truth: Network, estimate: Network) -> dict[str, float]:
     """Score an estimate against the true network. Banks are matched by name.
 
+    Parameters
+    ----------
+    truth, estimate
+        Two networks of the same banks.
+
     Returns
     -------
     dict
@@ -54,6 +60,11 @@ def score(truth: Network, estimate: Network) -> dict[str, float]:
             The cosine of the angle between the two tables of amounts.
         ``jensen_shannon``
             The divergence in bits, from 0 to 1, between the links' shares of each total.
+
+    Raises
+    ------
+    InputError
+        If either is not a :class:`Network`, or a bank is in only one of them.
 
     Examples
     --------
@@ -81,7 +92,7 @@ def score(truth: Network, estimate: Network) -> dict[str, float]:
 
 def compare(
     network: Network,
-    methods: Iterable[str] | None = None,
+    methods: str | OwnMethod | Iterable[str | OwnMethod] | None = None,
     *,
     costs: LinkCosts | None = None,
     seed: int = 0,
@@ -93,12 +104,14 @@ def compare(
 
     Parameters
     ----------
+    network
+        The true network.
     methods
-        By default, all of them.
+        Names, or functions as for :func:`reconstruct`. By default, all the built-in methods.
     costs, seed
         As for :func:`reconstruct`.
     draws
-        The size of each sampling method's ensemble. A search runs once.
+        The size of the ensemble of each sampling method and each function. A search runs once.
     effort
         Passed to ``forest`` and ``pnwcr``.
     model
@@ -111,6 +124,11 @@ def compare(
         ``total_error``; ``given_density``, true if the method was told the true density; and
         a ``note``. A method that refuses the market has no scores, and its note says why.
 
+    Raises
+    ------
+    InputError
+        If a method is unknown, two functions have one name, or an argument is out of range.
+
     Examples
     --------
     >>> from netrecon.examples import seven_banks
@@ -119,10 +137,7 @@ def compare(
     """
     import pandas as pd
 
-    chosen = [methods] if isinstance(methods, str) else methods
-    names = list(dict.fromkeys(METHODS if chosen is None else chosen))
-    if not names or set(names) - set(METHODS):
-        raise InputError(f"methods must be among {', '.join(METHODS)}, not {methods!r}.")
+    chosen = _by_name(METHODS if methods is None else methods)
     if not isinstance(costs, LinkCosts | None):
         raise InputError(f"costs must be a LinkCosts, not {type(costs).__name__}.")
     seed, draws = check_count("seed", seed), check_count("draws", draws, 1)
@@ -132,8 +147,8 @@ def compare(
     density = network.links / (len(network) * (len(network) - 1))
 
     rows = []
-    for method in names:
-        row: dict[str, Any] = {"method": method, "draws": 0, "note": ""}
+    for name, method in chosen.items():
+        row: dict[str, Any] = {"method": name, "draws": 0, "note": ""}
         row["given_density"] = "density" in method_options(method) and method != "sampler"
         options: dict[str, Any] = {"density": density} if row["given_density"] else {}
         if method == "sampler":
@@ -151,10 +166,26 @@ def compare(
     return pd.DataFrame(rows, columns=[*columns, "note"]).set_index("method")
 
 
+def _by_name(methods: Any) -> dict[str, str | OwnMethod]:
+    """Check one method or several, and drop repeats."""
+    single = isinstance(methods, str) or callable(methods)
+    listed = [methods] if single else list(methods)
+    if not listed or not all(callable(x) or x in METHODS for x in listed):
+        raise InputError(
+            f"methods must be among {', '.join(METHODS)}, or functions, not {methods!r}."
+        )
+    chosen: dict[str, str | OwnMethod] = {}
+    for method in listed:
+        name = method_name(method)
+        if chosen.setdefault(name, method) != method:
+            raise InputError(f"Two functions are called {name}. Give each its own __name__.")
+    return chosen
+
+
 def _score_method(
     truth: Network,
     market: Market,
-    method: str,
+    method: str | OwnMethod,
     draws: int,
     costs: LinkCosts | None,
     seed: int,
@@ -163,7 +194,8 @@ def _score_method(
     """Return a row for each draw of a sampling method, or for the one result of any other."""
     import pandas as pd
 
-    if METHODS[method].bounded or not METHODS[method].random:
+    entry = find_method(method)
+    if entry.bounded or not entry.random:
         result = reconstruct(market, method, costs, seed, **options)
         if result.interrupted:  # A search that was cut short must not be scored as a whole one.
             raise KeyboardInterrupt

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from netrecon._support import hashing
+from netrecon.costs import LinkCosts, is_papers
 from netrecon.errors import Notice
 
 FORMAT = 1
@@ -43,6 +44,13 @@ def code_version(*modules: str) -> str:
 def path_for(label: str, code: str, inputs: Any) -> Path:
     """Return the file for what one :func:`code_version` makes of some ``inputs``."""
     return folder() / f"{label}-{hashing.digest([FORMAT, code, inputs])[:24]}.json.gz"
+
+
+def costs_key(costs: LinkCosts, banks: int) -> Any:
+    """Return all that work on so many banks can learn of some costs. A name is not enough."""
+    if is_papers(costs):
+        return costs.columns()
+    return [costs.columns(), hashing.digest(costs.tables(2 * banks + 4))]
 
 
 def load(path: Path) -> Any | None:

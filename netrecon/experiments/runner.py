@@ -2,24 +2,33 @@
 
 Every market has its own random streams, so the table does not depend on the workers. They
 only compute: the calling process reads and writes the cache, and no disk need be shared.
+
+A reader's functions can change at any time, so their names are no key. A curve is known by its
+table of costs, and a market by its totals. Statistics are taken afresh from the saved networks, and
+the results of a reader's method are never saved.
 """
 
+import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from copy import copy
 from pathlib import Path
 from typing import Any
 
 import joblib
 import pandas as pd
 
+from netrecon._support.functions import name_of
 from netrecon._support.progress import progress_bar
-from netrecon.costs import LinkCosts
+from netrecon.costs import LinkCosts, curves_of, is_papers
 from netrecon.errors import InputError, check_count
 from netrecon.experiments import cache
-from netrecon.experiments.design import Design, solve_market
+from netrecon.experiments.design import Design, add_statistics, solve_market, stored_networks
 from netrecon.experiments.followups import TASKS, FollowUp, compile_task, follow_up
-from netrecon.methods import METHODS
+from netrecon.experiments.packing import is_packaged, pack
+from netrecon.generators import artificial_market
+from netrecon.market import Market
+from netrecon.methods import find_method, method_name
 from netrecon.network import Network
 
 Job = tuple[Design | FollowUp, int, int]  #: the work, a market's number, and the seed
@@ -42,10 +51,23 @@ def run(
         What to run. The column ``design`` gives each row's position in this list.
     markets
         How many markets. Market k is the same in every run with this ``seed``.
+    seed
+        The source of every random number.
     workers
         The number of processes. Default: one per core.
     scheduler
         The address of a Dask scheduler, whose workers then do the computing.
+
+    Returns
+    -------
+    DataFrame
+        The setting, the ``cost``, any ``lower_bound``, and the statistics of each network.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, no scheduler or worker answers, or one of a design's own
+        functions returns something that cannot be used.
     """
     designs = [designs] if isinstance(designs, Design) else list(designs)
     markets, seed = check_count("markets", markets, 1), check_count("seed", seed)
@@ -64,29 +86,83 @@ def run_jobs(jobs: list[Job], workers: int | None, scheduler: str | None) -> pd.
 
 
 def networks(design: Design, number: int, seed: int = 0) -> dict[LinkCosts, Network]:
-    """Return the networks behind the table's rows for market ``number``, by setting."""
-    ((_, result),) = _results([(design, check_count("number", number), seed)], 1, None)
-    names = design.draw_market(number, seed).names
-    return {
-        LinkCosts(row["alpha"], row["gamma_a"], row["gamma_l"]): Network(
-            names, *result["networks"][row["network"]]
-        )
-        for row in result["rows"]
-        if row["draw"] == 0
-    }
+    """Return the networks behind a table's rows for one market.
+
+    Parameters
+    ----------
+    design, seed
+        As given to :func:`run`.
+    number
+        The table's column ``market``.
+
+    Returns
+    -------
+    dict
+        The network for each of the design's settings. With ``runs``, it is the first draw.
+
+    Raises
+    ------
+    InputError
+        As for :func:`run`.
+    """
+    job = (design, check_count("number", number), check_count("seed", seed))
+    ((_, result),) = _results([job], 1, None)
+    found = stored_networks(result, design.draw_market(number, seed))
+    first = [found[row["network"]] for row in result["rows"] if row["draw"] == 0]
+    return dict(zip(design.settings, first, strict=True))
 
 
 def _code_version(work: Design | FollowUp) -> str:
     """Hash the code that does some work. A method is loaded by name, so it is named here."""
     if isinstance(work, FollowUp):
         return cache.code_version(FollowUp.__module__)
-    return cache.code_version(Design.__module__, METHODS[work.method].module)
+    modules = [Design.__module__, find_method(work.method).module]
+    if is_packaged(work.method):
+        modules.append(work.method.__module__)
+    return cache.code_version(*modules)
 
 
-def _path(job: Job) -> Path:
+def _settings(work: Design | FollowUp) -> Sequence[LinkCosts]:
+    return [work.costs] if isinstance(work, FollowUp) else work.settings
+
+
+def _own_code(work: Design | FollowUp) -> list[Any]:
+    """Return the reader's functions and classes on which some work depends."""
+    parts: list[Any] = [work.method, work.market]
+    for costs in _settings(work):
+        if not is_papers(costs):
+            parts += [type(costs), *curves_of(costs)]
+    return [x for x in parts if callable(x)]
+
+
+def _own_market(job: Job) -> Market | None:
+    """Draw a job's market if a reader's code is involved, since the key then depends on it."""
     work, number, seed = job
-    inputs = [asdict(work), number, seed]
-    return cache.path_for(f"{work.method}-{number}", _code_version(work), inputs)
+    if isinstance(work, FollowUp):
+        return artificial_market(seed=[seed, number], **work.market) if _own_code(work) else None
+    return work.draw_market(number, seed) if _own_code(work) else None
+
+
+def _path(job: Job, market: Market | None = None) -> Path | None:
+    """Return a job's file, or None if no values can tell it from an edited version of itself."""
+    work, number, seed = job
+    own_method = callable(work.method) and not is_packaged(work.method)
+    if own_method or any(type(costs).of is not LinkCosts.of for costs in _settings(work)):
+        return None
+    banks = 0 if market is None else len(market)
+
+    def spell(value: Any) -> Any:
+        if isinstance(value, LinkCosts):
+            return cache.costs_key(value, banks)
+        if isinstance(value, Sequence) and not isinstance(value, str):
+            return [spell(item) for item in value]
+        return name_of(value) if callable(value) else value
+
+    inputs = {name: spell(value) for name, value in vars(work).items() if name != "statistics"}
+    if market is not None:
+        inputs["totals"] = [market.asset_units, market.liability_units, market.unit]
+    label = f"{method_name(work.method)}-{number}"
+    return cache.path_for(label, _code_version(work), [inputs, number, seed])
 
 
 def _results(
@@ -94,36 +170,74 @@ def _results(
 ) -> Iterator[tuple[int, Any]]:
     """Yield each job's position and result: the saved ones first, then the rest as they end."""
     workers = -1 if workers is None else check_count("workers", workers, 1)
-    paths, missing = [_path(job) for job in jobs], []
+    markets = [_own_market(job) for job in jobs]
+    paths = [_path(job, market) for job, market in zip(jobs, markets, strict=True)]
+
+    def finished(k: int, result: Any) -> tuple[int, Any]:
+        work, number, seed = jobs[k]
+        if isinstance(work, Design) and work.statistics:
+            add_statistics(work, result, markets[k] or work.draw_market(number, seed))
+        return k, result
+
+    missing = []
     for k, path in enumerate(paths):
-        if (result := cache.load(path)) is None:
+        if path is None or (result := cache.load(path)) is None:
             missing.append(k)
         else:
-            yield k, result
+            yield finished(k, result)
     if not missing:
         return
-    methods = sorted({jobs[k][0].method for k in missing})
-    for method in methods:  # Compile here once; workers that compile at once can clash.
+    methods = [jobs[k][0].method for k in missing]
+    # Compile here once; workers that compile at once can clash.
+    for method in sorted({x if isinstance(x, str) else "nwcr" for x in methods}):
         _compile(method)
-    tasks = (joblib.delayed(_work)(k, jobs[k], _code_version(jobs[k][0])) for k in missing)
-    with (
-        _backend(workers if len(missing) > 1 else 1, scheduler),
-        progress_bar(len(missing), ", ".join(methods), "market") as bar,
-    ):
+    workers = workers if len(missing) > 1 else 1
+    parallel = bool(scheduler) or joblib.effective_n_jobs(workers) > 1
+    tasks = (_task(k, jobs[k], markets[k], paths[k], parallel) for k in missing)
+    names = ", ".join(sorted({method_name(method) for method in methods}))
+    with _backend(workers, scheduler), progress_bar(len(missing), names, "market") as bar:
         for k, result in joblib.Parallel(return_as="generator_unordered", batch_size=1)(tasks):
-            cache.save(paths[k], result)
+            if path := paths[k]:
+                cache.save(path, result)
             bar.update()
-            yield k, result
+            yield finished(k, result)
 
 
 def _compile(method: str) -> None:
     if method in TASKS:
         compile_task(method)
     else:
-        solve_market(Design(method, market={"banks": 5}, effort=0.01, bounds=True), 0, 0)
+        effort = 0.01 if method in ("pnwcr", "forest") else 1
+        solve_market(Design(method, market={"banks": 5}, effort=effort, bounds=True), 0, 0)
 
 
-def _work(k: int, job: Job, code: str) -> tuple[int, Any]:
+def _task(k: int, job: Job, market: Market | None, path: Path | None, parallel: bool) -> Any:
+    """Return the call that does a job. For another process, the reader's code goes with it."""
+    work, number, seed = job
+    if isinstance(work, Design) and work.statistics:  # They stay in this process.
+        work = copy(work)
+        vars(work)["statistics"] = {}
+    job, code = (work, number, seed), _code_version(work)
+    if not parallel or market is None:
+        return joblib.delayed(_work)(k, job, code, market)
+    return joblib.delayed(_packed_work)(k, pack(job, _own_code(work)), code, market, path)
+
+
+def _packed_work(
+    k: int, packed: bytes, code: str, market: Market, path: Path | None
+) -> tuple[int, Any]:
+    job = pickle.loads(packed)
+    done = _work(k, job, code, market)
+    own_path = _path(job, market)
+    if path and own_path and path.name != own_path.name:
+        raise InputError(
+            "A curve gives other costs in a worker than here. Restart this process if you have "
+            "edited a module that the curve uses, or pass workers=1."
+        )
+    return done
+
+
+def _work(k: int, job: Job, code: str, market: Market | None = None) -> tuple[int, Any]:
     work, number, seed = job
     if _code_version(work) != code:
         raise InputError(
@@ -132,7 +246,7 @@ def _work(k: int, job: Job, code: str) -> tuple[int, Any]:
         )
     if isinstance(work, FollowUp):
         return k, follow_up(work, number, seed)
-    return k, solve_market(work, number, seed)
+    return k, solve_market(work, number, seed, market)
 
 
 @contextmanager

@@ -42,7 +42,7 @@ def _saved(label: str, inputs: list[Any], measure: Callable[[], list[dict]]) -> 
 
 
 def _key(market: Market, costs: LinkCosts) -> list[Any]:
-    return [market.asset_units, market.liability_units, vars(costs)]
+    return [market.asset_units, market.liability_units, cache.costs_key(costs, len(market))]
 
 
 def race(
@@ -57,7 +57,7 @@ def race(
         else:
             search = Search(nodes_of(market), Run(costs, np.random.default_rng(seed)))
             SEARCHES[method].strategy(search, moves, RESTARTS)
-            cost = search.elite[0].cost
+            cost = search.elite[0].cost * search.unit
         seconds = time.process_time() - began
         return {"method": method, "moves": moves, "seed": seed, "cost": cost, "seconds": seconds}
 
@@ -74,9 +74,11 @@ def solver_progress(market: Market, costs: LinkCosts, seconds: float) -> pd.Data
 
         def note(links: np.ndarray) -> None:
             search.offer(links)
-            rows.append({"seconds": time.process_time() - began, "cost": search.elite[0].cost})
+            cost = search.elite[0].cost * search.unit
+            rows.append({"seconds": time.process_time() - began, "cost": cost})
 
         bound = milp.branch_and_bound(search.nodes, search.tables, note, seconds=seconds)
+        bound *= search.unit
         last = rows[-1]["cost"] if rows else np.nan
         return [*rows, {"seconds": time.process_time() - began, "cost": last, "bound": bound}]
 
@@ -94,4 +96,5 @@ def growth(sizes: Sequence[int], costs: LinkCosts, effort: float, seed: int) -> 
         return {**kept, "seconds": time.process_time() - began}
 
     runs = [(method, banks) for method in SEARCHES for banks in sizes]
-    return _saved("growth", [vars(costs), effort, seed, runs], lambda: [once(*run) for run in runs])
+    inputs = [cache.costs_key(costs, max(sizes, default=0)), effort, seed, runs]
+    return _saved("growth", inputs, lambda: [once(*run) for run in runs])

@@ -6,9 +6,12 @@ of files or plots, and draws every random number from ``run.rng``.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 
-from netrecon.methods.run import Outcome
+from netrecon._support.functions import name_of, takes
+from netrecon.errors import InputError
+from netrecon.methods.run import Outcome, OwnMethod
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Method:
     random: bool = True
     bounded: bool = False  #: whether its results carry a lower bound
     with_terms: str | None = None  #: the function that takes over if there are terms
+    own: OwnMethod | None = None  #: the reader's function, which ``function`` calls
 
     @property
     def module(self) -> str:
@@ -30,7 +34,8 @@ class Method:
     def load(self, terms: bool = False) -> Callable[..., Outcome]:
         function = self.with_terms if terms and self.with_terms else self.function
         module, _, name = function.rpartition(".")
-        return getattr(import_module(f"{__name__}.{module}"), name)
+        loaded = getattr(import_module(f"{__name__}.{module}"), name)
+        return loaded if self.own is None else partial(loaded, self.own)
 
 
 METHODS = {
@@ -63,3 +68,25 @@ METHODS = {
     "sampler": Method("sampling.samplers.sampler", "The cost model at a temperature", 2_000),
     "gandy-veraart": Method("sampling.samplers.gandy_veraart", "Bayesian, exact totals", 2_000),
 }
+
+
+def find_method(method: str | OwnMethod) -> Method:
+    """Return the row for a name, or make one for a reader's function."""
+    if callable(method):
+        if not takes(method, 3):
+            raise InputError(f"{name_of(method)} must take three arguments: market, costs, rng.")
+        return Method("rivals.own.own", "A reader's own", METHODS["nwcr"].max_banks, own=method)
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(
+            f"Unknown method {method!r}. Choose one of: {', '.join(METHODS)}. "
+            "From Python, a function (market, costs, rng) will do too."
+        )
+    return METHODS[method]
+
+
+def method_name(method: str | OwnMethod) -> str:
+    """Return what tables, reports and messages call a method."""
+    if isinstance(method, str):
+        return method
+    name = name_of(method)
+    return f"own {name}" if name in METHODS else name

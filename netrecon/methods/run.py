@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from netrecon.costs import LinkCosts
+from netrecon.market import Market
 from netrecon.network import Network
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ TERM_NAMES = {
 
 #: What the searches honour. They use last period's network only to price new links.
 SEARCH_TERMS = tuple(kind for kind in TERM_NAMES if kind != "previous")
+
+#: A reader's own method. It returns a network, or a matrix with lenders in rows.
+OwnMethod = Callable[[Market, LinkCosts, np.random.Generator], Any]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -12,8 +12,8 @@ from netrecon.experiments.studies import Studies, grid
 
 SETTINGS = grid([0.7, 1.0], [0.7])
 DESIGNS = [
-    Design(method, SETTINGS, {"banks": 15}, effort=0.02, bounds=True)
-    for method in ("pnwcr", "forest", "halaj-kok")
+    Design(method, SETTINGS, {"banks": 15}, effort, bounds=True)
+    for method, effort in (("pnwcr", 0.02), ("forest", 0.02), ("halaj-kok", 1))
 ]
 
 

@@ -32,7 +32,7 @@ def plain_search(
 
     cost, _ = whole_pass(nodes, tables, order)
     trial.cool(step, cost, moves, HOT / search.scale, COLD / search.scale)
-    return trial.log
+    return [(done, seconds, best * search.unit) for done, seconds, best in trial.log]
 
 
 @kernel

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from netrecon.costs import LinkCosts
+from netrecon.costs import LinkCosts, is_papers
 from netrecon.market import Market
 from netrecon.methods.corner import pnwcr
 from netrecon.methods.engine.nodes import Nodes, nodes_of, to_network
@@ -58,7 +58,7 @@ def _polish(nodes: Nodes, run: Run, effort: float, start: Found) -> Found:
 
 def _nearby(costs: LinkCosts, anchors: Sequence[LinkCosts], rng: np.random.Generator) -> LinkCosts:
     """Draw one of the anchors around a setting, so that means over markets are interpolated."""
-    alike = [x for x in anchors if x.alpha == costs.alpha]
+    alike = [x for x in anchors if x.alpha == costs.alpha and is_papers(x)]
     gamma_a = _round_at_random(costs.gamma_a, {x.gamma_a for x in alike}, rng)
     gamma_l = _round_at_random(costs.gamma_l, {x.gamma_l for x in alike}, rng)
     return min(alike, key=lambda x: abs(x.gamma_a - gamma_a) + abs(x.gamma_l - gamma_l))

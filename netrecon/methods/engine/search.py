@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from netrecon._support.progress import progress_bar
+from netrecon.costs import cost_unit, search_tables
 from netrecon.errors import check_count, check_positive
 from netrecon.market import Market
 from netrecon.methods.engine.bound import lower_bound, quick_bound
@@ -79,13 +80,17 @@ class Trial:
 
 
 class Search:
-    """One market under one setting, and the best solution found for it so far."""
+    """One market under one setting, and the best solution found for it so far.
+
+    Every cost in a search is a multiple of its ``unit``, which is 1 for the paper's costs.
+    """
 
     def __init__(self, nodes: Nodes, run: Run, workers: int = 1) -> None:
         self.nodes, self.run, self.workers = nodes, run, workers
-        self.tables = run.costs.tables(len(nodes.size) + 4)
-        #: What a link costs if it is the second of both its ends. Temperatures scale with it.
-        self.scale = max(float(self.tables[:, 2].sum() - 1), COST_TOLERANCE)
+        self.unit = cost_unit(run.costs)
+        self.tables = search_tables(run.costs, len(nodes.size) + 4)
+        #: Temperatures are shares of this.
+        self.scale = max(second_link(self.tables), COST_TOLERANCE)
         self.floor = 0.0  #: a proven lower bound; the search ends if it gets there
         self.elite: list[Found] = []  #: the best solutions, cheapest first
         self.trace: list[tuple[int, float, float]] = []
@@ -164,6 +169,11 @@ class Search:
             self.moves += trial.moves
 
 
+def second_link(tables: np.ndarray) -> float:
+    """Return what a link costs if it is the second of both its ends."""
+    return float(tables[:, 2].sum() - tables[:, 1].sum())
+
+
 def budget(nodes: Nodes, effort: float, typical: int) -> int:
     """Return the moves to spend, given the ``typical`` number for 100 banks at effort 1."""
     relative = len(nodes.size) / 200  # 100 banks are 200 nodes.
@@ -199,14 +209,15 @@ def solve(
         bound = search.floor
         if not search.proven():
             bound = max(bound, search.bound(lambda: search.interrupted or run.remaining() <= 0))
+    trace = [*search.trace, (search.moves, run.elapsed(), best.cost)]
     notices = []
     if search.interrupted:
         notices.append("Interrupted: this is the best network found so far.")
     return Outcome(
         search.network(market, best.links),
         interrupted=search.interrupted,
-        lower_bound=bound,
-        trace=[*search.trace, (search.moves, run.elapsed(), best.cost)],
+        lower_bound=bound * search.unit,
+        trace=[(moves, seconds, cost * search.unit) for moves, seconds, cost in trace],
         notices=notices,
     )
 
@@ -256,7 +267,7 @@ def _show_progress(search: Search, planned: int) -> Iterator[None]:
             with lock:
                 least, done = min(least, cost), done + moves
                 share = run.elapsed() / run.time_limit if run.time_limit else done / planned
-                bar.set_postfix_str(f"best cost {least:.2f}", refresh=False)
+                bar.set_postfix_str(f"best cost {least * search.unit:.5g}", refresh=False)
                 bar.update(min(int(100 * share), 99) - bar.n)
 
         if run.progress:

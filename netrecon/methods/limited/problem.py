@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrecon.costs import LinkCosts
+from netrecon.costs import LinkCosts, cost_unit, search_tables
 from netrecon.methods.engine.nodes import Nodes, nodes_with
 from netrecon.methods.engine.pairs import PairTerms
 
@@ -19,7 +19,7 @@ class Problem(NamedTuple):
     capacity: np.ndarray  #: the most units that a pair can carry, shape (N, N)
     fixed: np.ndarray  #: what a link costs beside its ends' own costs, likewise
     rate: np.ndarray  #: what a unit costs, likewise
-    tables: np.ndarray  #: :meth:`netrecon.LinkCosts.tables`
+    tables: np.ndarray  #: :func:`netrecon.costs.search_tables`, in whose unit all these costs are
     sunk: float  #: the fixed costs and rates of the known loans
 
     def cells(self, links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,11 +48,12 @@ class Problem(NamedTuple):
 
 def problem_of(terms: PairTerms, costs: LinkCosts) -> Problem:
     known, free = terms.known > 0, terms.capacity > 0
-    fixed, rate = terms.fixed(), terms.rate * float(terms.market.unit)
+    unit = cost_unit(costs)
+    fixed, rate = terms.fixed() / unit, terms.rate * float(terms.market.unit) / unit
     sunk = float(fixed[known].sum() + rate[known] @ terms.known[known])
     base = np.concatenate((known.sum(axis=1), known.sum(axis=0)))
     fixed, rate = np.ascontiguousarray(fixed * free), np.ascontiguousarray(rate * free)
-    tables = costs.tables(len(known) + 4)
+    tables = search_tables(costs, len(known) + 4)
     return Problem(terms.left, base, terms.capacity, fixed, rate, tables, sunk)
 
 

@@ -48,7 +48,7 @@ def limited_exact(market: Market, run: Run, *, node_limit: int | None = None) ->
     outcome = solve(
         market, run, prove, limited.TYPICAL_MOVES, EFFORT, RESTARTS, workers=1, kind=TermsSearch
     )
-    return exact.noting_proof(outcome)
+    return exact.noting_proof(outcome, run)
 
 
 def strategy(search: TermsSearch, moves: int, restarts: int, node_limit: int) -> None:

@@ -220,8 +220,8 @@ def _from_simpler_problem(search: TermsSearch, moves: int, restarts: int) -> Ite
         for found in inner.elite[:1] if search.out_of_time() else inner.elite:
             flow = _matrix(inner.nodes, found.links, len(problem.capacity))
             yield starts.mended(problem, flow, run.rng)
-    elif run.costs.alpha == 1 and run.costs.gamma_a < 1 and not search.priced:
-        # Lenders at their floors are cheapest at any γ, and at γ = 1 no link is nearly free.
+    elif run.costs.alpha == 1 and run.costs.gamma_a != 1 and not search.priced:
+        # Lenders at their floors are cheapest on any curve, and at γ = 1 no link is nearly free.
         inner = TermsSearch(search.nodes, replace(run, costs=LinkCosts(1, 1, 1)), search.workers)
         run_inner(inner, strategy, SIMPLER_SHARE)
         yield inner.elite[0].links

@@ -7,6 +7,7 @@ Under terms, :mod:`netrecon.methods.limited.proof` does both.
 
 from functools import cache, partial
 
+from netrecon.costs import cost_unit
 from netrecon.errors import InputError, check_count
 from netrecon.market import Market
 from netrecon.methods.engine.nodes import Nodes, nodes_of
@@ -32,7 +33,7 @@ def exact(market: Market, run: Run, *, node_limit: int | None = None) -> Outcome
     outcome = solve(
         market, run, prove, forest.TYPICAL_MOVES, effort=1, restarts=RESTARTS, workers=1
     )
-    return noting_proof(outcome)
+    return noting_proof(outcome, run)
 
 
 def check_sides(nodes: Nodes) -> None:
@@ -45,10 +46,11 @@ def check_sides(nodes: Nodes) -> None:
         )
 
 
-def noting_proof(outcome: Outcome) -> Outcome:
+def noting_proof(outcome: Outcome, run: Run) -> Outcome:
     """Add a notice to an outcome whose bound falls short of its cost."""
     _, _, cost = outcome.trace[-1]
-    if cost > (outcome.lower_bound or 0) + max(COST_TOLERANCE, SUM_TOLERANCE * abs(cost)):
+    tolerance = max(COST_TOLERANCE * cost_unit(run.costs), SUM_TOLERANCE * abs(cost))
+    if cost > (outcome.lower_bound or 0) + tolerance:
         outcome.notices.append("exact stopped without a proof; this is the best network found.")
     return outcome
 
