@@ -126,6 +126,14 @@ def _settings(work: Design | FollowUp) -> Sequence[LinkCosts]:
     return [work.costs] if isinstance(work, FollowUp) else work.settings
 
 
+def _without_statistics(work: Design | FollowUp) -> Design | FollowUp:
+    """Leave out a design's own statistics, which are neither saved nor sent to a worker."""
+    if isinstance(work, Design) and work.statistics:
+        work = copy(work)
+        vars(work)["statistics"] = {}
+    return work
+
+
 def _own_code(work: Design | FollowUp) -> list[Any]:
     """Return the reader's functions and classes on which some work depends."""
     parts: list[Any] = [work.method, work.market]
@@ -158,7 +166,7 @@ def _path(job: Job, market: Market | None = None) -> Path | None:
             return [spell(item) for item in value]
         return name_of(value) if callable(value) else value
 
-    inputs = {name: spell(value) for name, value in vars(work).items() if name != "statistics"}
+    inputs = {name: spell(value) for name, value in vars(_without_statistics(work)).items()}
     if market is not None:
         inputs["totals"] = [market.asset_units, market.liability_units, market.unit]
     label = f"{method_name(work.method)}-{number}"
@@ -214,10 +222,7 @@ def _compile(method: str) -> None:
 def _task(k: int, job: Job, market: Market | None, path: Path | None, parallel: bool) -> Any:
     """Return the call that does a job. For another process, the reader's code goes with it."""
     work, number, seed = job
-    if isinstance(work, Design) and work.statistics:  # They stay in this process.
-        work = copy(work)
-        vars(work)["statistics"] = {}
-    job, code = (work, number, seed), _code_version(work)
+    job, code = (_without_statistics(work), number, seed), _code_version(work)
     if not parallel or market is None:
         return joblib.delayed(_work)(k, job, code, market)
     return joblib.delayed(_packed_work)(k, pack(job, _own_code(work)), code, market, path)
