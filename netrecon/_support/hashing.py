@@ -4,12 +4,14 @@ import ast
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).parent.parent
 #: The endings of the files that the package's code reads from its own folders.
 DATA_SUFFIXES = (".json", ".js", ".css", ".html")
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)
 
 
 def digest(value: Any) -> str:
@@ -22,9 +24,25 @@ def digest(value: Any) -> str:
 
 
 def code_digest(files: Iterable[Path]) -> str:
-    """Hash some of the package's files. Where it is installed, and line endings, do not count."""
-    texts = {x.relative_to(PACKAGE).as_posix(): x.read_text(encoding="utf-8") for x in files}
-    return digest(texts)
+    """Hash what some of the package's files do.
+
+    Comments, docstrings and layout do not count, and nor does the place of installation.
+    """
+    parts = {}
+    for file in files:
+        text = file.read_text(encoding="utf-8")
+        parts[file.relative_to(PACKAGE).as_posix()] = _logic(text) if file.suffix == ".py" else text
+    return digest(parts)
+
+
+@cache
+def _logic(source: str) -> str:
+    """Hash a module's syntax tree, less its docstrings."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node, clean=False) is not None:
+            del node.body[0]
+    return digest(ast.dump(tree))
 
 
 def all_sources() -> set[Path]:

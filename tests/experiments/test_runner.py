@@ -124,7 +124,12 @@ def test_an_edit_renames_the_results_that_depend_on_it(
     monkeypatch.setattr(hashing, "PACKAGE", copy)
     monkeypatch.setattr(cache, "code_version", cache.code_version.__wrapped__)
     assert runner._path(job) == before
-    (copy / file).write_text((copy / file).read_text("utf-8") + "\n", "utf-8")
+    text = (copy / file).read_text("utf-8")
+    if file.endswith(".py"):
+        reworded = text.replace('"""', '"""Reworded. ', 1).replace("\n\n\n", "\n\n# A comment.\n")
+        (copy / file).write_text(reworded, "utf-8")
+        assert runner._path(job) == before
+    (copy / file).write_text(text + "\nedited = True\n", "utf-8")
     assert (runner._path(job) != before) == matters
 
 
