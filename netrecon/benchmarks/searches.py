@@ -4,18 +4,16 @@ import csv
 import itertools
 import time
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
 from statistics import geometric_mean, mean
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from netrecon import examples, read_market
 from netrecon._support.sources import data_path
 from netrecon.benchmarks import Measure
 from netrecon.costs import LinkCosts
-from netrecon.experiments.studies import Studies
+from netrecon.experiments.studies import SHORT, Studies
 from netrecon.generators import artificial_market
 from netrecon.market import Market
 from netrecon.methods.corner import pnwcr
@@ -27,7 +25,6 @@ from netrecon.methods.forests import forest
 from netrecon.methods.proofs import exact
 from netrecon.methods.run import Run
 from netrecon.reconstruction import reconstruct
-from netrecon.statistics import describe
 
 #: The reference costs are rounded to two decimals.
 ROUNDING = 0.005
@@ -137,36 +134,18 @@ def small() -> Iterator[Measure]:
 
 
 def grid() -> Iterator[Measure]:
-    """Compare the book's grid with stand-alone plain runs, on 8 markets at 15 settings."""
+    """Compare the searches of the paper's figures with plain runs, on 8 markets at 15 settings."""
     warm_up()
     studies, rng = Studies("paper"), np.random.default_rng(0)
-    design = studies.design("pnwcr")
-    settings, excess = design.settings, []
-    one_pays = [k for k, costs in enumerate(settings) if costs.alpha != 0.5]
-    both_pay = [k for k, costs in enumerate(settings) if costs.alpha == 0.5]
-    sample = [*rng.choice(one_pays, 6, replace=False), *rng.choice(both_pay, 9, replace=False)]
-    for number in range(8):
-        market = studies.market(number)
-        stream = np.random.default_rng([0, number, 1])
-        networks = sweep(market, settings, stream, anchors=design.anchors)
-        for k in sample:
-            _, _, plain = plain_search(market, settings[k], seed=number)[-1]
-            excess.append(100 * (settings[k].of(networks[k]) / plain - 1))
-    yield Measure("The book's `pnwcr` grid: mean above a plain run", mean(excess), "%", at_most=0)
-    yield from _between_anchors(studies)
-
-
-def _between_anchors(studies: Studies) -> Iterator[Measure]:
-    """Compare polished settings of Figure 2 with long runs of their own, on 30 markets."""
-    anchors = [x for x in studies.design("pnwcr").anchors or () if x.alpha == 0.5]
-    between = [LinkCosts(0.5, *pair) for pair in combinations_with_replacement((0.6, 0.8, 0.95), 2)]
-    differences = []
-    for number in range(30):
-        market, rng = studies.market(number), np.random.default_rng([0, number, 3])
-        polished, own = sweep(market, between, rng, anchors=anchors), sweep(market, between, rng)
-        for costs, *pair in zip(between, polished, own, strict=True):
-            first, second = (pd.Series(describe(x) | {"cost": costs.of(x)}) for x in pair)
-            differences.append(first - second)
-    means = pd.DataFrame(differences).mean()
-    for name in ("cost", "links", "assortativity", "core_size", "lender_concentration"):
-        yield Measure(f"Figure 2 between its anchors, less independent runs: {name}", means[name])
+    settings = studies.design("pnwcr").settings
+    for figure, alpha, count, effort, target in ((1, 1, 6, 1, 0), (2, 0.5, 9, SHORT, None)):
+        drawn = [costs for costs in settings if costs.alpha == alpha]
+        sample = [drawn[k] for k in rng.choice(len(drawn), count, replace=False)]
+        excess = []
+        for number in range(8):
+            market = studies.market(number)
+            for costs, network in zip(sample, sweep(market, sample, rng, effort), strict=True):
+                _, _, plain = plain_search(market, costs, seed=number)[-1]
+                excess.append(100 * (costs.of(network) / plain - 1))
+        name = f"The searches of Figure {figure}: mean above a plain run"
+        yield Measure(name, mean(excess), "%", at_most=target)

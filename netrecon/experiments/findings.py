@@ -44,6 +44,9 @@ class Finding(NamedTuple):
     reason: str
 
 
+#: The highest core error of an observed network.
+WORST_CORE = float(observed_markets().core_error.max())
+
 _LINKS = "Ten links are 0.1% of density, the precision to which real densities are published."
 _HUB = "Five links are more than the average bank has in the sparsest observed market."
 _CORE = "A core cannot grow by less than one bank."
@@ -52,11 +55,10 @@ _DENSE = "That is a density of 2.2%, the lowest of the observed markets with und
 _FIT = "That is the worst fit among the six observed markets."
 _UNEVEN = "That is about what one bank gaining five links does to an even network."
 # fmt: off
-#: The paper's three broad claims come first, and the scorecard's other headlines next.
 FINDINGS = {
     "density": Finding("Density is realistic", LENDERS_PAY, "links", False, 1, 218, _DENSE),
-    "tiers": Finding("There is a core and a periphery", BOTH_PAY, "core_error", False, -1, 0.538,
-                     _FIT),
+    "tiers": Finding("There is a core and a periphery", BOTH_PAY, "core_error", False, -1,
+                     WORST_CORE, _FIT),
     "optimal": Finding("The search ends near the optimum", LENDERS_PAY, "excess", False, -1, 1,
                        "One per cent is about the price of a whole needless link."),
     "hubs": Finding("Hubs form", LENDERS_PAY, "hub_links", True, 1, 5, _HUB),
@@ -71,7 +73,7 @@ FINDINGS = {
     "borrowers": Finding("Borrowers grow more uneven", LENDERS_PAY, "borrower_concentration",
                          True, 1, 0.002, _UNEVEN),
     "tiers_lenders": Finding("There is a core and a periphery", LENDERS_PAY, "core_error", False,
-                             -1, 0.538, _FIT),
+                             -1, WORST_CORE, _FIT),
     "core_lenders": Finding("The core grows", LENDERS_PAY, "core_size", True, 1, 1, _CORE),
     "density_both": Finding("Density is realistic", BOTH_PAY, "links", False, 1, 218, _DENSE),
     "hubs_both": Finding("Hubs form", BOTH_PAY, "hub_links", True, 1, 5, _HUB),
@@ -80,7 +82,8 @@ FINDINGS = {
                               False, -1, -0.1, _WEAK),
 }
 # fmt: on
-HEADLINES = 8
+#: The paper's three broad claims, and the five effects that it makes most of.
+HEADLINES = ("density", "tiers", "optimal", "hubs", "denser", "opposites", "core", "deeper")
 #: The paper's three stylised facts, and the statistic that is lower the more each of them holds.
 FACTS = {"sparse": "links_per_bank", "core": "core_error", "disassortative": "assortativity"}
 
@@ -133,7 +136,8 @@ def headlines(table: pd.DataFrame, rival: pd.DataFrame) -> pd.DataFrame:
     and is otherwise *unclear*.
     """
     rows = []
-    for key, finding in list(FINDINGS.items())[:HEADLINES]:
+    for key in HEADLINES:
+        finding = FINDINGS[key]
         found = at(table, finding.costs)
         found = found.assign(excess=100 * (found.cost / at(rival, finding.costs).cost - 1))
         values = found[finding.statistic]

@@ -49,6 +49,7 @@ class FollowUp:
     effort: float = 1.0
     restarts: int = 0
     market: Mapping[str, Any] = field(default_factory=dict)  #: arguments of the generator
+    statistics: Sequence[str] = RANGED
 
 
 def follow_up(task: FollowUp, number: int, seed: int) -> dict[str, Rows]:
@@ -75,14 +76,15 @@ def _bounds(task: FollowUp, market: Market, starts: list[Network], _: Any) -> Ro
 
 def _ranges(task: FollowUp, market: Market, starts: list[Network], rng: Any) -> Rows:
     seed = int(rng.integers(2**32))
-    if task.costs.alpha == 1 and task.costs.gamma_a < 1:  # Links are free, and these ends are far.
+    slow = [name for name in SLOW if name in task.statistics]
+    if slow and task.costs.alpha == 1 and task.costs.gamma_a < 1:  # Free links put these ends far.
         effort = DEEPER * task.effort
         far = statistic_ranges(
-            market, task.costs, SLOW, TOLERANCES[0], start=starts, seed=seed, effort=effort
+            market, task.costs, slow, TOLERANCES[0], start=starts, seed=seed, effort=effort
         )
         starts = [*starts, far.cheapest, *(x for pair in far.networks.values() for x in pair)]
     found = statistic_ranges(
-        market, task.costs, RANGED, TOLERANCES, start=starts, seed=seed, effort=task.effort
+        market, task.costs, task.statistics, TOLERANCES, start=starts, seed=seed, effort=task.effort
     )
     rows: Any = found.table.reset_index().assign(cost=found.cost).to_dict("records")
     return list(rows)

@@ -12,9 +12,11 @@ import pandas as pd
 from scipy import special
 
 from netrecon.costs import LinkCosts
-from netrecon.experiments.studies import BOTH_PAY, REGIMES, SHARED_GAMMAS, at
+from netrecon.experiments.studies import BOTH_PAY, REGIMES, at
 
 HOLDS, REVERSED, UNCLEAR = "holds", "reversed", "unclear"
+#: The values of γ that the paper's remarks on peaks name. "Low" is our reading of its word.
+LOW, UP_TO_09, FROM_06_TO_09 = (0.5, 0.6), (0.5, 0.9), (0.6, 0.9)
 
 Effect = Callable[[pd.DataFrame], pd.Series]
 
@@ -24,6 +26,7 @@ class Claim(NamedTuple):
     text: str
     measure: str
     effect: Effect
+    caveat: str = ""  #: why the claim says less than a verdict suggests
 
 
 def interval(values: pd.Series) -> tuple[float, float, float]:
@@ -62,27 +65,37 @@ def fall(column: str, alpha: float = 1, start: float = 1.0) -> Effect:
 
 def surface(table: pd.DataFrame, column: str) -> pd.DataFrame:
     """Return a statistic at α = 0.5, with a row per market and a column per (γ_A, γ_L)."""
-    shared = table[["gamma_a", "gamma_l"]].isin(SHARED_GAMMAS).all(axis=1) & (table.alpha == 0.5)
-    return table[shared].pivot(index="market", columns=["gamma_a", "gamma_l"], values=column)
+    both_pay = table[table.alpha == 0.5]
+    return both_pay.pivot(index="market", columns=["gamma_a", "gamma_l"], values=column)
 
 
-def peak(column: str, gammas_a: tuple[float, ...], gammas_l: tuple[float, ...]) -> Effect:
-    """The best setting inside a region less the best outside it, each chosen by its mean."""
+def peak(column: str, *, gamma_a: tuple[float, float], gamma_l: tuple[float, float]) -> Effect:
+    """A statistic at the best setting inside a region, less that at the best outside it.
+
+    The best of many noisy means is too high, and more so in the larger region. So the settings
+    that are chosen on the odd markets are measured on the even ones, and the other way round.
+    """
 
     def effect(table: pd.DataFrame) -> pd.Series:
         values = surface(table, column)
-        inside = np.array([a in gammas_a and b in gammas_l for a, b in values.columns])
-        return values[values.mean()[inside].idxmax()] - values[values.mean()[~inside].idxmax()]
+        settings = values.columns.to_frame()
+        inside = settings.gamma_a.between(*gamma_a) & settings.gamma_l.between(*gamma_l)
+        halves, differences = (values.iloc[0::2], values.iloc[1::2]), []
+        for choosing, measured in (halves, halves[::-1]):
+            means = choosing.mean()
+            differences.append(measured[means[inside].idxmax()] - measured[means[~inside].idxmax()])
+        return pd.concat(differences).sort_index()
 
     return effect
 
 
 def slope(column: str, gamma: str) -> Effect:
-    """A statistic at 0.5 less that at 1 on one axis, averaged over the other."""
+    """How far a line through the whole surface falls as one γ goes from 0.5 to 1."""
 
     def effect(table: pd.DataFrame) -> pd.Series:
-        low, high = (surface(table, column).xs(x, axis=1, level=gamma) for x in (0.5, 1.0))
-        return (low - high).mean(axis=1)
+        values = surface(table, column)
+        gradient, _ = np.polyfit(values.columns.get_level_values(gamma), values.T, 1)
+        return pd.Series(-0.5 * gradient.round(12), values.index)
 
     return effect
 
@@ -108,77 +121,117 @@ def _excess_gone(table: pd.DataFrame) -> pd.Series:
 _L, _M, _B = "Lenders pay", "Borrowers pay", "Both pay"
 _LC, _BC, _RC = "lender_concentration", "borrower_concentration", "rank_correlation"
 _LD, _BD = "lender_dependency", "borrower_dependency"
+_BY_CONSTRUCTION, _BY_SYMMETRY = "by construction", "by symmetry"
+_PEAK = "Highest there less highest elsewhere"
 # fmt: off
-CLAIMS = (
-    Claim(_L, "A discount lowers the cost", "Fall in cost", fall("cost")),
-    Claim(_L, "The cost approaches one per bank",
-          "By how much more than half the cost above one per bank is saved", _excess_gone),
-    Claim(_L, "The network gets denser", "Rise in links", rise("links")),
-    Claim(_L, "Poorly connected lenders lose links",
-          "Rise in the share with one link", rise("one_link_lenders")),
-    Claim(_L, "Well connected lenders gain links",
-          "Rise in the busiest lender's links", rise("hub_links")),
-    Claim(_L, "The well connected lenders are large",
-          "By how much more than half the lenders are smaller than the busiest, at 0.7",
-          lambda t: lenders(t, 0.7).hub_size - 0.5),
-    Claim(_L, "Lenders' degrees grow more uneven", "Rise in lender concentration", rise(_LC)),
-    Claim(_L, "Borrowers' degrees grow more uneven", "Rise in borrower concentration", rise(_BC)),
-    Claim(_L, "Lenders are affected more than borrowers", "The first rise less the second",
-          lambda t: rise(_LC)(t) - rise(_BC)(t)),
-    Claim(_L, "A very strong discount evens out lenders' degrees again",
-          "Fall in lender concentration from 0.9", fall(_LC, start=0.9)),
-    Claim(_L, "Large banks deal with small ones", "Minus the rank correlation at 0.7",
-          lambda t: -lenders(t, 0.7)[_RC]),
-    Claim(_L, "Large banks deal with small ones even without a discount",
-          "Minus the rank correlation at 1",
-          lambda t: -lenders(t, 1)[_RC]),
-    Claim(_L, "A discount lowers the rank correlation", "Fall in rank correlation", fall(_RC)),
-    Claim(_L, "The core grows", "Rise in core size", rise("core_size")),
-    Claim(_M, "The two sides trade places", "Rise in borrower less lender concentration",
-          lambda t: rise(_BC, 0)(t) - rise(_LC, 0)(t)),
-    Claim(_B, "Discounts lower the cost", "Fall in cost", fall("cost", 0.5)),
-    Claim(_B, "The network gets denser", "Rise in links", rise("links", 0.5)),
-    Claim(_B, "The core grows", "Rise in core size", rise("core_size", 0.5)),
-    Claim(_B, "Assortativity gets more negative", "Fall in assortativity",
-          fall("assortativity", 0.5)),
-    Claim(_B, "The two dependencies are mirror images",
-          "Correlation of one surface with the other, flipped", mirror),
-    Claim(_B, "Lender dependency peaks at low $\\gamma_L$ and $\\gamma_A$ up to 0.9",
-          "Highest there less highest elsewhere", peak(_LD, (0.5, 0.7, 0.9), (0.5,))),
-    Claim(_B, "Lender concentration peaks there too",
-          "Highest there less highest elsewhere", peak(_LC, (0.5, 0.7, 0.9), (0.5,))),
-    Claim(_B, "Lender dependency falls as $\\gamma_L$ rises", "At $\\gamma_L$ = 0.5 less at 1",
-          slope(_LD, "gamma_l")),
-    Claim(_B, "Borrower dependency peaks at low $\\gamma_A$ and $\\gamma_L$ of 0.6 to 0.9",
-          "Highest there less highest elsewhere", peak(_BD, (0.5,), (0.7, 0.9))),
-    Claim(_B, "So does borrower concentration",
-          "Highest there less highest elsewhere", peak(_BC, (0.5,), (0.7, 0.9))),
-    Claim(_B, "Borrower dependency falls as $\\gamma_A$ rises", "At $\\gamma_A$ = 0.5 less at 1",
-          slope(_BD, "gamma_a")),
-    Claim(_B, "Small banks link mostly to large ones",
-          "By how much more than half of small banks' links end at large ones, at 0.7",
-          lambda t: at(t, BOTH_PAY).small_to_large - 0.5),
-    Claim(_B, "The core is clearest when both pay",
-          "Core error of the next best regime less this one's", clearest_core),
-)
-# fmt: on
-#: Why some claims, by their numbers, say less than a verdict suggests.
-CAVEATS = {
-    **dict.fromkeys((1, 2, 16), "by construction"),
-    **dict.fromkeys((15, 20, 24, 25, 26), "by symmetry"),
-    12: "our inference",
-    23: "ends only",
+CLAIMS = {
+    "cost": Claim(
+        _L, "A discount lowers the cost", "Fall in cost", fall("cost"), _BY_CONSTRUCTION),
+    "cost_floor": Claim(
+        _L, "The cost approaches one per bank",
+        "By how much more than half the cost above one per bank is saved", _excess_gone,
+        _BY_CONSTRUCTION),
+    "denser": Claim(_L, "The network gets denser", "Rise in links", rise("links")),
+    "single_links": Claim(
+        _L, "Poorly connected lenders lose links", "Rise in the share with one link",
+        rise("one_link_lenders")),
+    "hub_links": Claim(
+        _L, "Well connected lenders gain links", "Rise in the busiest lender's links",
+        rise("hub_links")),
+    "hub_size": Claim(
+        _L, "The well connected lenders are large",
+        "By how much more than half the lenders are smaller than the busiest, at 0.7",
+        lambda t: lenders(t, 0.7).hub_size - 0.5),
+    "lenders_uneven": Claim(
+        _L, "Lenders' degrees grow more uneven", "Rise in lender concentration", rise(_LC)),
+    "borrowers_uneven": Claim(
+        _L, "Borrowers' degrees grow more uneven", "Rise in borrower concentration", rise(_BC)),
+    "lenders_more": Claim(
+        _L, "Lenders are affected more than borrowers", "The first rise less the second",
+        lambda t: rise(_LC)(t) - rise(_BC)(t)),
+    "softening": Claim(
+        _L, "A very strong discount may even out lenders' degrees again",
+        "Fall in lender concentration from 0.9", fall(_LC, start=0.9)),
+    "opposites": Claim(
+        _L, "Large banks deal with small ones", "Minus the rank correlation at 0.7",
+        lambda t: -lenders(t, 0.7)[_RC]),
+    "opposites_flat": Claim(
+        _L, "Large banks deal with small ones even without a discount",
+        "Minus the rank correlation at 1", lambda t: -lenders(t, 1)[_RC], "our inference"),
+    "opposites_more": Claim(
+        _L, "A discount lowers the rank correlation", "Fall in rank correlation", fall(_RC)),
+    "core": Claim(_L, "The core grows", "Rise in core size", rise("core_size")),
+    "sides_swap": Claim(
+        _M, "The two sides trade places", "Rise in borrower less lender concentration",
+        lambda t: rise(_BC, 0)(t) - rise(_LC, 0)(t), _BY_SYMMETRY),
+    "both_cost": Claim(
+        _B, "Discounts lower the cost", "Fall in cost", fall("cost", 0.5), _BY_CONSTRUCTION),
+    "both_denser": Claim(_B, "The network gets denser", "Rise in links", rise("links", 0.5)),
+    "both_core": Claim(_B, "The core grows", "Rise in core size", rise("core_size", 0.5)),
+    "assortativity": Claim(
+        _B, "“Pearson symmetry” (assortativity) gets more negative", "Fall in assortativity",
+        fall("assortativity", 0.5)),
+    "mirror": Claim(
+        _B, "The two sides' “depth” (dependency) are mirror images",
+        "Correlation of one surface with the other, flipped", mirror, _BY_SYMMETRY),
+    "lender_depth_peak": Claim(
+        _B, "Lenders' “depth” (dependency) peaks at low $\\gamma_L$ and $\\gamma_A$ up to 0.9",
+        _PEAK, peak(_LD, gamma_a=UP_TO_09, gamma_l=LOW)),
+    "lender_hub_peak": Claim(
+        _B, "Lender concentration peaks there too",
+        _PEAK, peak(_LC, gamma_a=UP_TO_09, gamma_l=LOW)),
+    "lender_depth_slope": Claim(
+        _B, "Lenders' “depth” (dependency) falls as $\\gamma_L$ rises",
+        "Fall along a fitted line", slope(_LD, "gamma_l")),
+    "borrower_depth_peak": Claim(
+        _B, "Borrowers' “depth” (dependency) peaks at low $\\gamma_A$, $\\gamma_L$ of 0.6 to 0.9",
+        _PEAK, peak(_BD, gamma_a=LOW, gamma_l=FROM_06_TO_09), _BY_SYMMETRY),
+    "borrower_hub_peak": Claim(
+        _B, "So does borrower concentration",
+        _PEAK, peak(_BC, gamma_a=LOW, gamma_l=FROM_06_TO_09), _BY_SYMMETRY),
+    "borrower_depth_slope": Claim(
+        _B, "Borrowers' “depth” (dependency) falls as $\\gamma_A$ rises",
+        "Fall along a fitted line", slope(_BD, "gamma_a"), _BY_SYMMETRY),
+    "small_to_large": Claim(
+        _B, "Small banks link mostly to large ones",
+        "By how much more than half of small banks' links end at large ones, at 0.7",
+        lambda t: at(t, BOTH_PAY).small_to_large - 0.5),
+    "clearest_core": Claim(
+        _B, "The core is clearest when both pay",
+        "Core error of the next best regime less this one's", clearest_core),
 }
+# fmt: on
 
 
-def scorecard(table: pd.DataFrame) -> pd.DataFrame:
-    """Judge every claim on one search's table from the main experiment."""
+def scorecard(table: pd.DataFrame, shared: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Judge the direction of every claim in the paper's section 4.3.
+
+    Parameters
+    ----------
+    table
+        One search's table from the main experiment.
+    shared
+        The same when settings share their networks, from ``Studies.shared``.
+
+    Returns
+    -------
+    DataFrame
+        A numbered row for each claim, with its ``key``, its ``effect`` and interval in ``table``,
+        and its ``verdict``. With ``shared``, the two tables' verdicts are ``own`` and ``shared``,
+        and ``verdict`` is unclear unless they agree.
+    """
     rows = []
-    for number, claim in enumerate(CLAIMS, 1):
+    for key, claim in CLAIMS.items():
         mean, low, high = interval(claim.effect(table))
-        rows.append((*claim[:3], mean, low, high, verdict(low, high), CAVEATS.get(number, "")))
-    columns = ["topic", "claim", "measure", "effect", "low", "high", "verdict", "caveat"]
-    return pd.DataFrame(rows, columns=columns, index=pd.RangeIndex(1, len(rows) + 1, name="number"))
+        row = {"topic": claim.topic, "claim": claim.text, "measure": claim.measure}
+        row |= {"effect": mean, "low": low, "high": high, "verdict": verdict(low, high)}
+        rows.append(row | {"caveat": claim.caveat, "key": key})
+    card = pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="number"))
+    if shared is None:
+        return card
+    other = scorecard(shared)
+    card = card.assign(own=card.verdict, shared=other.verdict, shared_effect=other.effect)
+    return card.assign(verdict=card.own.where(card.own == card.shared, UNCLEAR))
 
 
 def numbers(chosen: pd.Series) -> str:

@@ -1,7 +1,7 @@
 """The book's experiments, at the size of each profile."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -9,106 +9,61 @@ import numpy as np
 import pandas as pd
 
 from netrecon.costs import LinkCosts
-from netrecon.errors import InputError, check_count, check_number
-from netrecon.experiments.design import Design, Kind
-from netrecon.experiments.followups import FollowUp
+from netrecon.errors import InputError, check_count, check_number, check_positive
+from netrecon.experiments.design import Design, Kind, has_setting
+from netrecon.experiments.followups import RANGED, FollowUp
+from netrecon.experiments.profiles import (
+    BORROWERS_PAY,
+    BOTH_PAY,
+    CONTROLS,
+    CORRELATIONS,
+    EQUAL_MOVES,
+    FOLLOWED,
+    LENDERS_PAY,
+    LONGER,
+    MINIMUM_DENSITY,
+    PROFILES,
+    REGIMES,
+    SEARCHES,
+    SHARED_GAMMAS,
+    SHORT,
+    SIGMAS,
+    TYPICAL,
+    VARIANTS,
+    VARIATIONS,
+    grid,
+)
 from netrecon.experiments.published import calibration
 from netrecon.experiments.runner import Job, networks, run, run_jobs
+from netrecon.experiments.sharing import SETTING, share
 from netrecon.generators import MOST_SIGMA
 from netrecon.market import Market
+from netrecon.methods.run import OwnMethod
 from netrecon.network import Network
-
-SEARCHES = ("pnwcr", "forest")
-PAPER_GAMMAS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 1.0)
-#: Claims about the shape of a surface are judged at these γ, which every profile and search has.
-SHARED_GAMMAS = (0.5, 0.7, 0.9, 1.0)
-MINIMUM_DENSITY = LinkCosts(1, 1, 1)
-LENDERS_PAY, BORROWERS_PAY = LinkCosts(1, 0.7, 1), LinkCosts(0, 1, 0.7)
-BOTH_PAY = LinkCosts(0.5, 0.7, 0.7)
-#: The four settings of the paper's Figure 3.
-REGIMES = {
-    "Minimum density": MINIMUM_DENSITY,
-    "Lenders pay": LENDERS_PAY,
-    "Borrowers pay": BORROWERS_PAY,
-    "Both pay": BOTH_PAY,
-}
-#: The regimes that are followed up. Borrowers paying is the mirror image of lenders paying.
-FOLLOWED = (MINIMUM_DENSITY, LENDERS_PAY, BOTH_PAY)
-#: The statistics by which a market is judged typical.
-TYPICAL = (
-    "links", "lender_concentration", "borrower_concentration", "rank_correlation", "core_size",
-    "core_error",
-)  # fmt: skip
-#: The skews and the correlations of :meth:`Studies.skews`.
-SIGMAS, CORRELATIONS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0), (0.0, 0.7)
-#: At this multiple of a study's effort, ``forest`` makes as many moves per setting as ``pnwcr``.
-EQUAL_MOVES = 2
-FINE_UNIT = {"median": 1_000_000_000}
-#: What :meth:`Studies.variations` changes in the calibrated markets: γ, or generator arguments.
-VARIATIONS: dict[str, dict[str, Any]] = {
-    "No change": {},
-    "25 banks": {"banks": 25},
-    "50 banks": {"banks": 50},
-    "200 banks": {"banks": 200},
-    "Pareto sizes": {"distribution": "pareto"},
-    "Chi-squared sizes": {"distribution": "chi-squared"},
-    "Uniform sizes": {"distribution": "uniform"},
-    "Bootstrapped sizes": {"distribution": "bootstrap"},
-    "Coarse unit": {"median": 10},
-    "Fine unit": FINE_UNIT,
-    "Fine unit, σ = 1": FINE_UNIT | {"sigma": 1.0},
-    "Fine unit, σ = 0.5": FINE_UNIT | {"sigma": 0.5},
-    "γ = 0.5": {"gamma": 0.5},
-    "γ = 0.9": {"gamma": 0.9},
-    "γ = 0.99": {"gamma": 0.99},
-    "Fine unit, γ = 0.99": FINE_UNIT | {"gamma": 0.99},
-}
-#: :meth:`Studies.robustness` changes one thing at a time: (what changes, label, market arguments).
-VARIANTS: tuple[tuple[str, str, dict[str, Any]], ...] = (
-    ("Baseline", "Baseline", {}),
-    *(("Banks", f"{n} banks", {"banks": n}) for n in (25, 50, 200)),
-    *(
-        ("Distribution", name.capitalize(), {"distribution": name})
-        for name in ("pareto", "chi-squared", "uniform", "bootstrap")
-    ),
-    *(("Unit", f"Median {m:,}", {"median": m}) for m in (10, 1_000, 1_000_000_000)),
-    *(("Skew", f"σ = {sigma}", {"sigma": sigma}) for sigma in (0.5, 1.5)),
-    *(("Correlation", f"ρ = {rho}", {"correlation": rho}) for rho in (0.5, 0.9)),
-)
-
-
-@dataclass(frozen=True)
-class Profile:
-    markets: int
-    side_markets: int  #: for the robustness study and the caterpillars
-    gammas: Sequence[float]
-    coarse_gammas: Sequence[float]  #: for ``forest`` when borrowers pay any share
-    effort: float
-    runs: int
-    restarts: int = 10
-    restart_markets: int = 2
-    range_markets: int = 3
-
-
-PROFILES = {
-    "paper": Profile(100, 15, PAPER_GAMMAS, (0.5, 0.7, 0.8, 0.9, 1.0), 1.0, 4, 200, 3, 10),
-    "quick": Profile(6, 3, (0.5, 0.7, 0.9, 1.0), (0.5, 0.7, 0.9, 1.0), 0.25, 2),
-}
-
-
-def grid(lenders: Sequence[float], others: Sequence[float]) -> list[LinkCosts]:
-    """Return settings for α = 1 over ``lenders``, and for α = 0 and 0.5 over ``others``."""
-    return [
-        *(LinkCosts(1, gamma, 1) for gamma in lenders),
-        *(LinkCosts(0, 1, gamma) for gamma in others),
-        *(LinkCosts(0.5, gamma_a, gamma_l) for gamma_a in others for gamma_l in others),
-    ]
 
 
 class Studies:
     """Runs the book's experiments, or reads them from the cache. Each gives a tidy table.
 
-    ``banks``, ``sigma`` and ``correlation`` are those of the main markets.
+    Parameters
+    ----------
+    profile
+        ``"paper"`` for the full size, or ``"quick"``.
+    seed
+        Every market and every search derives from it.
+    markets
+        How many markets. Default: as many as the profile has.
+    workers, scheduler
+        The number of processes, or the address of a Dask scheduler.
+    banks, sigma, correlation
+        Those of the main markets.
+    effort
+        Multiplies the moves of every search. At 8, each of the paper's problems gets a long one.
+
+    Raises
+    ------
+    InputError
+        If the profile is unknown, or a number is out of range.
     """
 
     def __init__(
@@ -122,10 +77,13 @@ class Studies:
         banks: int = 100,
         sigma: float = 1.0,
         correlation: float = 0.0,
+        effort: float = 1.0,
     ) -> None:
         if profile not in PROFILES:
             raise InputError(f"profile must be one of {', '.join(PROFILES)}, not {profile!r}.")
-        self.profile_name, self.profile = profile, PROFILES[profile]
+        check_positive("effort", effort)
+        self.profile_name, self.effort = profile, effort
+        self.profile = replace(PROFILES[profile], effort=effort * PROFILES[profile].effort)
         self.seed = check_count("seed", seed)
         self.markets = self.profile.markets if markets is None else markets
         check_count("markets", self.markets, 2)  # An interval needs two.
@@ -137,19 +95,13 @@ class Studies:
         self.kind = {"banks": self.banks, "sigma": self.sigma, "correlation": self.correlation}
 
     def design(self, method: str, brief: bool = False) -> Design:
-        """Return the main experiment's design for a method.
+        """Return the main experiment's design for a method, with a long search for each setting.
 
         A ``brief`` one of ``forest`` keeps only α = 1, and α = 0.5 with the same γ on both sides.
         """
         profile = self.profile
         if method == "pnwcr":
-            settings = grid(profile.gammas, profile.gammas)
-            anchors = [
-                costs
-                for costs in settings
-                if costs.alpha != 0.5 or {costs.gamma_a, costs.gamma_l} <= set(SHARED_GAMMAS)
-            ]
-            return Design(method, settings, self.kind, profile.effort, anchors=anchors)
+            return Design(method, grid(profile.gammas, profile.gammas), self.kind, profile.effort)
         if method == "forest":
             settings = grid(profile.gammas, profile.coarse_gammas)
             if brief:
@@ -161,16 +113,79 @@ class Studies:
     def calibrated(self) -> "Studies":
         """Return the same studies on markets that are calibrated to published balance sheets."""
         options = (self.seed, self.markets, self.workers, self.scheduler)
-        return _Calibrated(self.profile_name, *options, banks=self.banks)
+        return _Calibrated(self.profile_name, *options, banks=self.banks, effort=self.effort)
 
     def market(self, number: int = 0) -> Market:
+        """Return one of the markets."""
         return self.design("pnwcr").draw_market(number, self.seed)
+
+    def main(self, method: str = "pnwcr", brief: bool = False) -> pd.DataFrame:
+        """Run a method on the main markets, at every setting if it is a search.
+
+        Under ``pnwcr`` this is the paper's experiment, and every problem has a search of its own.
+        Those at α = 1 are long, and all the others are short.
+        """
+        tables = [
+            _only(self._run([design], self.markets), settings)
+            for design, settings in self._parts(method, brief)
+        ]
+        table = pd.concat(tables).sort_values("market", kind="stable", ignore_index=True)
+        return self._described(table)
 
     def networks(
         self, method: str, number: int = 0, brief: bool = False
     ) -> dict[LinkCosts, Network]:
-        """Return one market's networks from the main experiment, by setting."""
-        return networks(self.design(method, brief), number, self.seed)
+        """Return one market's networks from :meth:`main`, by setting.
+
+        For the paper's four regimes, :meth:`regime_networks` has those of long searches.
+        """
+        found = {}
+        for design, settings in self._parts(method, brief):
+            solved = networks(design, number, self.seed)
+            found |= {costs: solved[costs] for costs in settings}
+        return found
+
+    def shared(self) -> pd.DataFrame:
+        """Return the table of :meth:`main`, had each setting taken its market's cheapest network.
+
+        The paper's authors share networks among settings too. A tie goes to a setting's own.
+        """
+        tables = [
+            share(rows, self.networks("pnwcr", number))
+            for number, rows in self.main("pnwcr").groupby("market")
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    def lengths(self) -> pd.DataFrame:
+        """Solve a coarse grid of the paper's Figure 2 again, with four times the moves.
+
+        It takes twice as many markets as the other side studies.
+        """
+        settings = [costs for costs in grid((), SHARED_GAMMAS) if costs.alpha == 0.5]
+        design = Design("pnwcr", settings, self.kind, LONGER * SHORT * self.profile.effort)
+        return self._run([design], min(self.markets, 2 * self.side_markets)).drop(columns="design")
+
+    def regimes(self, method: str = "pnwcr") -> pd.DataFrame:
+        """Give a search long runs at the paper's regimes, on every market.
+
+        Only ``pnwcr`` on the main markets has the regime in which borrowers pay.
+        """
+        table = self._run([self._long(method)], self.markets)
+        return self._described(_only(table, REGIMES.values()).reset_index(drop=True))
+
+    def regime_networks(self, method: str = "pnwcr", number: int = 0) -> dict[LinkCosts, Network]:
+        """Return one market's networks from :meth:`regimes`, by setting."""
+        found = networks(self._long(method), number, self.seed)
+        return {costs: found[costs] for costs in REGIMES.values() if costs in found}
+
+    def controls(self) -> pd.DataFrame:
+        """Build each market's network from its sizes alone, in two ways.
+
+        The column ``method`` is ``sorted_corner_rule`` or ``musmeci``.
+        """
+        kinds = self.design("pnwcr").kinds
+        designs = [Design(method, [BOTH_PAY], kinds) for method in CONTROLS]
+        return self._described(self._run(designs, self.markets))
 
     def typical_market(self) -> int:
         """Return the number of the main market that is nearest the median under ``pnwcr``.
@@ -178,7 +193,7 @@ class Studies:
         The markets are ranked on each of six statistics in each of the four regimes. The
         typical one has the least mean distance from the middle rank; a tie goes to the first.
         """
-        table = self.main("pnwcr")
+        table = self.regimes("pnwcr")
         regimes = [at(table, costs) for costs in REGIMES.values()]
         ranks = pd.concat([rows[list(TYPICAL)].rank() for rows in regimes if len(rows)], axis=1)
         return int((ranks - ranks.mean()).abs().mean(axis=1).idxmin())
@@ -188,14 +203,10 @@ class Studies:
         settings = grid(self.profile.coarse_gammas, self.profile.coarse_gammas)
         found = {}
         for method in SEARCHES:
-            design = replace(self.design(method), settings=settings, anchors=None)
+            design = replace(self.design(method), settings=settings)
             for costs, network in networks(design, number, self.seed).items():
                 found[method, costs] = network
         return found
-
-    def main(self, method: str = "pnwcr", brief: bool = False) -> pd.DataFrame:
-        """Run a method on the main markets, at every setting if it is a search."""
-        return self._run([self.design(method, brief)], self.markets).drop(columns="design")
 
     def variants(self, markets: Sequence[dict[str, Any]]) -> pd.DataFrame:
         """Run ``pnwcr`` with and without a lenders' discount on each kind of market.
@@ -206,28 +217,33 @@ class Studies:
         designs = [Design("pnwcr", settings, self.kind | market, effort) for market in markets]
         return self._run(designs, self.side_markets)
 
-    def skews(self) -> pd.DataFrame:
-        """Run both searches and random matching over a grid of ``sigma`` and ``correlation``."""
+    def skews(
+        self,
+        correlations: Sequence[float] = CORRELATIONS,
+        settings: Sequence[LinkCosts] = FOLLOWED,
+    ) -> pd.DataFrame:
+        """Run both searches, random matching and the controls at each ``sigma`` and correlation."""
         designs, labels = [], []
-        for sigma, correlation in product(SIGMAS, CORRELATIONS):
+        for sigma, correlation in product(SIGMAS, correlations):
             label = {"sigma": sigma, "correlation": correlation}
-            for method in (*SEARCHES, "halaj-kok"):
-                designs.append(_at_regimes(method, self.kind | label, self.profile.effort))
+            for method in (*SEARCHES, "halaj-kok", *CONTROLS):
+                designs.append(_design(method, settings, self.kind | label, self.profile.effort))
                 labels.append(label)
         return self._labelled(designs, labels)
 
     def variations(self) -> pd.DataFrame:
-        """Run both searches on each ``variation`` of the calibrated markets.
+        """Run both searches and the controls on each ``variation`` of the calibrated markets.
 
         The settings are minimum density, and both sides paying.
         """
         designs, labels = [], []
-        for (label, variation), method in product(VARIATIONS.items(), SEARCHES):
-            usual, change = self.calibrated().design(method), dict(variation)
+        usual = self.calibrated().design("pnwcr").kinds
+        for (label, variation), method in product(VARIATIONS.items(), (*SEARCHES, *CONTROLS)):
+            change = dict(variation)
             gamma = change.pop("gamma", BOTH_PAY.gamma_a)
             settings = [MINIMUM_DENSITY, LinkCosts(0.5, gamma, gamma)]
-            kinds = [{**kind, **change} for kind in usual.kinds]
-            designs.append(replace(usual, settings=settings, market=kinds))
+            kinds = [{**kind, **change} for kind in usual]
+            designs.append(_design(method, settings, kinds, self.profile.effort))
             labels.append({"variation": label})
         return self._labelled(designs, labels)
 
@@ -244,14 +260,14 @@ class Studies:
         """
         return self._follow("bounds", dict.fromkeys(FOLLOWED, 1.0), self.markets, ["forest"])
 
-    def ranges(self) -> pd.DataFrame:
+    def ranges(self, statistics: Sequence[str] = RANGED) -> pd.DataFrame:
         """Return each statistic's ``low`` and ``high`` end at two tolerances, in a few markets.
 
         Networks are harder to rearrange when both sides pay, so that regime gets more moves.
         """
         efforts = {MINIMUM_DENSITY: 0.4, LENDERS_PAY: 0.4, BOTH_PAY: 1.2}
         markets = min(self.markets, self.profile.range_markets)
-        return self._follow("ranges", efforts, markets, ["forest"], pooled=True)
+        return self._follow("ranges", efforts, markets, ["forest"], True, statistics)
 
     def caterpillars(self) -> pd.DataFrame:
         """Describe the cheapest corner-rule networks that either search leads to."""
@@ -268,6 +284,26 @@ class Studies:
         design = Design("forest", FOLLOWED, self.kind, self.profile.effort, runs=self.profile.runs)
         return self._run([design], self.side_markets).drop(columns="design")
 
+    def _long(self, method: str) -> Design:
+        """Return the design that gives the regimes long searches, with the paper's Figure 1."""
+        if method != "pnwcr":
+            return _design(method, FOLLOWED, self.kind, self.profile.effort)
+        settings = [*grid(self.profile.gammas, ()), BORROWERS_PAY, BOTH_PAY]
+        return Design(method, settings, self.kind, self.profile.effort)
+
+    def _parts(self, method: str, brief: bool) -> list[tuple[Design, Sequence[LinkCosts]]]:
+        """Return the designs behind :meth:`main`, and the settings that each gives to it."""
+        whole = self.design(method, brief)
+        if method != "pnwcr":
+            return [(whole, whole.settings)]
+        gammas = self.profile.gammas
+        short = replace(whole, settings=grid((), gammas), effort=SHORT * whole.effort)
+        return [(self._long(method), grid(gammas, ())), (short, short.settings)]
+
+    def _described(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Give a table of the markets the columns that describe them."""
+        return table.drop(columns="design")
+
     def _follow(
         self,
         task: str,
@@ -275,20 +311,21 @@ class Studies:
         markets: int,
         methods: Sequence[str],
         pooled: bool = False,
+        statistics: Sequence[str] = (),
     ) -> pd.DataFrame:
         """Run a follow-up from the methods' networks: at its setting, or if ``pooled`` at all."""
-        designs = [self.design(method, brief=True) for method in methods]
+        designs = [self._long(method) for method in methods]
         self._run(designs, markets)  # In parallel, if need be.
         jobs: list[Job] = []
         for number in range(markets):
-            found = [self.networks(method, number, brief=True) for method in methods]
-            for costs, effort in efforts.items():
+            found = [self.regime_networks(method, number) for method in methods]
+            for costs, share_of_effort in efforts.items():
                 chosen = [x for each in found for x in (each.values() if pooled else [each[costs]])]
                 links = [np.array([x.lenders, x.borrowers, x.amounts], np.int64) for x in chosen]
                 starts = list({x.tobytes(): x for x in links}.values())
                 restarts = self.profile.restarts if task == "restarts" else 0
-                kind = designs[0].kind(number)
-                work = FollowUp(task, costs, starts, effort * self.profile.effort, restarts, kind)
+                effort, kind = share_of_effort * self.profile.effort, designs[0].kind(number)
+                work = FollowUp(task, costs, starts, effort, restarts, kind, statistics)
                 jobs.append((work, number, self.seed))
         return run_jobs(jobs, self.workers, self.scheduler)
 
@@ -302,29 +339,48 @@ class Studies:
 
 
 class _Calibrated(Studies):
-    """Studies at the followed regimes, on markets that copy real balance sheets in turn."""
+    """Studies at the followed regimes, on markets that copy real balance sheets in turn.
+
+    The column ``source`` of a table names the balance sheets that each market copies.
+    """
 
     def design(self, method: str, brief: bool = False) -> Design:
+        return self._long(method)
+
+    def _long(self, method: str) -> Design:
         kinds = [self.kind | real for real in calibration().values()]
-        return _at_regimes(method, kinds, self.profile.effort)
+        return _design(method, FOLLOWED, kinds, self.profile.effort)
 
-    def main(self, method: str = "pnwcr", brief: bool = False) -> pd.DataFrame:
-        """Run a method. The column ``source`` names the balance sheets that each market copies."""
-        table, sources = super().main(method), list(calibration())
-        return table.assign(source=[sources[number % len(sources)] for number in table.market])
+    def _parts(self, method: str, brief: bool) -> list[tuple[Design, Sequence[LinkCosts]]]:
+        design = self.design(method)
+        return [(design, design.settings)]
+
+    def _described(self, table: pd.DataFrame) -> pd.DataFrame:
+        sources = list(calibration())
+        source = [sources[number % len(sources)] for number in table.market]
+        return super()._described(table).assign(source=source)
 
 
-def _at_regimes(method: str, market: Kind | Sequence[Kind], effort: float) -> Design:
-    """Return a design for the followed regimes. Other methods than the searches ignore costs."""
+def _design(
+    method: str | OwnMethod,
+    settings: Sequence[LinkCosts],
+    market: Kind | Sequence[Kind],
+    effort: float,
+) -> Design:
+    """Return a design with long searches. Other methods ignore costs, and so run only once."""
     if method not in SEARCHES:
         return Design(method, [BOTH_PAY], market)
-    return Design(method, FOLLOWED, market, effort * EQUAL_MOVES if method == "forest" else effort)
+    return Design(method, settings, market, effort * EQUAL_MOVES if method == "forest" else effort)
+
+
+def _only(table: pd.DataFrame, settings: Iterable[LinkCosts]) -> pd.DataFrame:
+    wanted = [(costs.alpha, costs.gamma_a, costs.gamma_l) for costs in settings]
+    return table[pd.MultiIndex.from_frame(table[SETTING]).isin(wanted)]
 
 
 def at(table: pd.DataFrame, costs: LinkCosts) -> pd.DataFrame:
     """Return a table's rows at one setting, indexed by market."""
-    chosen = (table[list(vars(costs))] == list(vars(costs).values())).all(axis=1)
-    return table[chosen].set_index("market")
+    return table[has_setting(table, costs)].set_index("market")
 
 
 def explorer_networks(

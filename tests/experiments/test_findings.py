@@ -8,7 +8,7 @@ from netrecon.experiments.findings import (
     stylised_facts,
     survival,
 )
-from netrecon.experiments.studies import FOLLOWED, LENDERS_PAY, MINIMUM_DENSITY
+from netrecon.experiments.studies import BOTH_PAY, FOLLOWED, LENDERS_PAY, MINIMUM_DENSITY
 
 
 @pytest.mark.parametrize(
@@ -45,6 +45,42 @@ def test_a_sure_but_small_effect_fails():
     assert card.effect["optimal"] == 25
 
 
+#: For each finding: who pays, what is measured, and a value just beyond its threshold and one just
+#: short of it. With no discount every statistic is 10.
+KNOWN = {
+    "density": (LENDERS_PAY, "links", 219, 217),
+    "density_both": (BOTH_PAY, "links", 219, 217),
+    "tiers": (BOTH_PAY, "core_error", 0.42, 0.43),
+    "tiers_lenders": (LENDERS_PAY, "core_error", 0.42, 0.43),
+    "optimal": (LENDERS_PAY, "cost", 10.09, 10.11),
+    "hubs": (LENDERS_PAY, "hub_links", 15.5, 14.5),
+    "hubs_both": (BOTH_PAY, "hub_links", 15.5, 14.5),
+    "denser": (LENDERS_PAY, "links", 20.5, 19.5),
+    "denser_both": (BOTH_PAY, "links", 20.5, 19.5),
+    "opposites": (LENDERS_PAY, "rank_correlation", -0.11, -0.09),
+    "opposites_both": (BOTH_PAY, "rank_correlation", -0.11, -0.09),
+    "core": (BOTH_PAY, "core_size", 11.1, 10.9),
+    "core_lenders": (LENDERS_PAY, "core_size", 11.1, 10.9),
+    "deeper": (BOTH_PAY, "assortativity", 9.94, 9.96),
+    "uneven": (LENDERS_PAY, "lender_concentration", 10.0021, 10.0019),
+    "borrowers": (LENDERS_PAY, "borrower_concentration", 10.0021, 10.0019),
+}
+
+
+@pytest.mark.parametrize("key", FINDINGS)
+def test_a_finding_turns_at_its_threshold(key, monkeypatch):
+    monkeypatch.setattr("netrecon.experiments.findings.HEADLINES", [key])
+    costs, statistic, *values = KNOWN[key]
+    rows = [{"market": k, **vars(x), "cost": 10.0} for k in range(2) for x in FOLLOWED]
+    flat = pd.DataFrame(rows).assign(**{statistic: 10.0})
+    verdicts = []
+    for value in values:
+        table = flat.copy()
+        table.loc[(table.alpha == costs.alpha) & (table.gamma_a < 1), statistic] = value
+        verdicts.append(headlines(table, rival=flat).verdict[key])
+    assert verdicts == ["holds", "fails"]
+
+
 def test_thresholds_are_those_of_the_observed_markets():
     observed = observed_markets()
     assert FINDINGS["density"].needed == round(9900 * observed.density[observed.banks < 200].min())
@@ -56,7 +92,12 @@ def test_the_stylised_facts_are_judged_by_the_observed_range():
         {
             "banks": 100,
             "links": [180, 181, 182, 183],
-            "core_error": [0.50, 0.51, 0.52, 0.51],  # Worse than five markets, but not Argentina.
+            "core_error": [
+                0.417,
+                0.418,
+                0.419,
+                0.418,
+            ],  # Worse than five markets, but not Argentina.
             "assortativity": [-0.1, -0.2, -0.1, -0.2],
         }
     )
