@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from functools import partial
 from statistics import fmean
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from netrecon.terms import Terms
 if TYPE_CHECKING:
     import pandas as pd
 
-    from netrecon.analysis.failures import Failures
+    from netrecon.analysis.failures import Failures, Losses
 
 MODELS = ("cascade", "debtrank", "clearing")
 #: The most banks whose network is rebuilt, whatever the method.
@@ -33,21 +33,13 @@ MOST_BANKS = 2_000
 #: The columns that summarise an ensemble, and their quantiles.
 QUANTILES = {"median": 0.5, "low": 0.05, "high": 0.95}
 #: The columns of single networks, and their methods.
-EXTREMES = {"sparse": "forest", "dense": "maxent"}
+SINGLES = {"sparse": "forest", "dense": "maxent"}
 #: The fewest and the most links per bank of the observed markets in ``data/published``.
 REAL_LINKS_PER_BANK = (3.5, 19.5)
 #: A small market cannot have so many. It is tried with this share of its possible links.
 FULLEST = 0.9
 #: The draws at each of those two densities, as a share of the draws for the table.
 OTHER_DRAWS = 0.5
-
-
-class _Followed(NamedTuple):
-    """All that is kept of one network."""
-
-    before: float  #: the loss before any shock
-    after: np.ndarray  #: what each bank's failure adds
-    links: int
 
 
 def stress(
@@ -76,7 +68,9 @@ def stress(
     network
         A known network, to use in place of any reconstruction.
     method, draws, seed, terms, options
-        As for :func:`ensemble`. Known loans and last period's network narrow the range the most.
+        As for :func:`ensemble`. Without a limit in ``terms``, a drawn loan may exceed its lender's
+        whole capital. A loan at its limit counts as just below it, so at ``Terms(limit=1)`` no
+        single loan topples its lender.
     loss_given_default
         The share of its debts that the failing bank does not pay. In a cascade it also applies
         to every bank that follows.
@@ -88,9 +82,17 @@ def stress(
     Returns
     -------
     DataFrame
-        One row per failing bank. It has the ``median`` loss over the ensemble, the 5% and 95%
-        quantiles ``low`` and ``high``, and the losses on the ``sparse`` network of ``forest`` and
-        the ``dense`` one of ``maxent``. For a known network it has the one column ``loss``.
+        One row per failing bank, in the market's order. It has the ``median`` loss over the
+        ensemble, the 5% and 95% quantiles ``low`` and ``high``, and the losses on the ``sparse``
+        network of ``forest`` and the ``dense`` one of ``maxent``. Neither of these is a bound.
+        For a known network, the column ``loss`` replaces those five.
+
+        Two columns follow: ``own_debts``, the part of the loss that the failing bank itself leaves
+        unpaid, and ``further_defaults``, the number of banks that it brings down. Over an ensemble
+        they are medians.
+
+        ``attrs["large_loans"]`` is the mean number of loans that alone can topple their lender.
+        ``attrs["notices"]`` holds what the draws assumed, and the warnings below.
 
         Banks without capital have failed already. The rows hold what a failure adds to the loss
         that those cause, and ``attrs["before_shock"]`` holds that loss for each column.
@@ -99,18 +101,33 @@ def stress(
         ``attrs["other_densities"]`` maps the links per bank of the sparsest and the densest real
         markets to the first three columns at that density, from half as many draws.
 
+    Raises
+    ------
+    InputError
+        If capital is missing, an argument does not suit the model or the method, no network meets
+        the terms, or the market is too large to be rebuilt.
+
+    Warns
+    -----
+    Notice
+        If some loans can topple their lender, if none can and so no failure spreads, or if under
+        DebtRank even a small shock grows to near the maximum.
+
     Examples
     --------
     >>> from netrecon.examples import seven_banks, seven_banks_capital
     >>> known = seven_banks()
     >>> market = Market(known.assets, known.liabilities, known.names, capital=seven_banks_capital())
-    >>> stress(market, network=known)["loss"].tolist()
-    [4.0, 13.0, 5.0, 0.0, 0.0, 2.0, 4.0]
+    >>> with warnings.catch_warnings(action="ignore"):
+    ...     table = stress(market, network=known)
+    >>> table["loss"].tolist(), table.attrs["large_loans"]
+    ([4.0, 13.0, 5.0, 0.0, 0.0, 2.0, 4.0], 3.0)
     """
     import pandas as pd
 
-    from netrecon.analysis.contagion import bank_capital  # These two load the compiler.
+    from netrecon.analysis.contagion import bank_capital  # These load the compiler.
     from netrecon.analysis.failures import Failures
+    from netrecon.analysis.stress_notices import explain
 
     if not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}; see read_market.")
@@ -131,12 +148,27 @@ def stress(
     failures = Failures(contagion, bank_capital(banks, market), share, alpha, beta)
 
     if network is None:
-        columns, about = _rebuild(failures, market, method, draws, seed, terms, progress, options)
+        found, singles, about = _rebuild(
+            failures, market, method, draws, seed, terms, progress, options
+        )
+        columns = _quantiles([x.added for x in found]) | {k: x.added for k, x in singles.items()}
+        before = _quantiles([x.before for x in found]) | {k: x.before for k, x in singles.items()}
     else:
-        before, after = failures.losses(banks)
-        columns, about = {"loss": after}, {"notices": (), "before_shock": {"loss": before}}
+        found, singles, about = [failures.losses(banks)], {}, {"notices": ()}
+        columns, before = {"loss": found[0].added}, {"loss": found[0].before}
+    columns["own_debts"] = np.median([x.own_debts for x in found], axis=0)
+    defaults = [x.further_defaults for x in found]
+    columns["further_defaults"] = np.quantile(defaults, 0.5, axis=0, method="higher")
+
     table = pd.DataFrame(columns, pd.Index(banks.names, name="bank"))[failures.can_fail]
-    table.attrs.update(about)
+    table.attrs.update(
+        about,
+        before_shock={column: float(loss) for column, loss in before.items()},
+        large_loans=fmean(x.large_loans for x in found),
+    )
+    for notice in explain(failures, (market if network is None else banks).assets, found, singles):
+        table.attrs["notices"] += (notice,)
+        warnings.warn(notice, Notice, stacklevel=2)
     return table
 
 
@@ -157,56 +189,50 @@ def _rebuild(
     terms: Terms | None,
     progress: bool,
     options: dict[str, Any],
-) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
-    """Return the table's columns and its ``attrs``, from an ensemble and the two extremes."""
-    prepare(market, method, None, seed, terms, None, False, {})  # Refuse before any search.
+) -> tuple[list[Losses], dict[str, Losses], dict[str, Any]]:
+    """Return the losses on the draws, those on the single networks, and ``attrs`` of the table."""
+    run = prepare(market, method, None, seed, terms, None, False, {})  # Refuse before any search.
     densities = _other_densities(market) if _guesses_density(method, terms, options) else []
     fewer = max(round(OTHER_DRAWS * draws), 2)
-    total = draws + fewer * len(densities) + len(EXTREMES)
+    total = draws + fewer * len(densities) + len(SINGLES)
     notices: list[str] = []
 
     with progress_bar(total, "Stress test", "network", progress) as bar:
 
-        def follow(result: Result) -> _Followed:
+        def follow(result: Result) -> Losses:
             if result.interrupted:  # A search that was cut short must not count as a whole one.
                 raise KeyboardInterrupt
             if not notices:
                 notices.extend(result.notices)
-            followed = _Followed(*failures.losses(result.network), result.network.links)
+            losses = failures.losses(result.network, run.terms)
             bar.update()
-            return followed
+            return losses
 
         draw = partial(map_draws, follow, market, method, seed=seed, terms=terms, progress=progress)
         main = draw(draws, **options)
         said = (*notices, *main.notices)
         varied: list[dict[str, Any]] = [options | {"density": density} for density in densities]
         others = [draw(fewer, **own_options) for own_options in varied]
-        extremes = {}
-        for column, extreme in EXTREMES.items():
-            own_terms = None if terms is None else _terms_for(extreme, terms)
-            result = reconstruct(market, extreme, seed=seed, terms=own_terms, progress=progress)
-            extremes[column] = follow(result)
+        singles = {}
+        for column, single in SINGLES.items():
+            own_terms = None if terms is None else _terms_for(single, terms)
+            result = reconstruct(market, single, seed=seed, terms=own_terms, progress=progress)
+            singles[column] = follow(result)
 
-    def links_per_bank(ensemble: list[_Followed]) -> float:
+    def links_per_bank(ensemble: list[Losses]) -> float:
         return fmean(x.links for x in ensemble) / len(market)
 
-    columns = _quantiles([x.after for x in main]) | {k: x.after for k, x in extremes.items()}
-    before = _quantiles([x.before for x in main]) | {k: x.before for k, x in extremes.items()}
     by_density = {}
     for ensemble in others:
-        found = _quantiles([x.after[failures.can_fail] for x in ensemble])
+        found = _quantiles([x.added[failures.can_fail] for x in ensemble])
         by_density[links_per_bank(ensemble)] = {k: tuple(x.tolist()) for k, x in found.items()}
-    return columns, {
-        "notices": said,
-        "before_shock": {column: float(loss) for column, loss in before.items()},
-        "links_per_bank": links_per_bank(main),
-        "other_densities": by_density,
-    }
+    about = {"notices": said, "links_per_bank": links_per_bank(main), "other_densities": by_density}
+    return main, singles, about
 
 
-def _terms_for(extreme: str, terms: Terms) -> Terms:
-    """Return the terms that an extreme can use. Those on amounts always bind both."""
-    if extreme == "maxent":
+def _terms_for(method: str, terms: Terms) -> Terms:
+    """Return the terms that a single network can use. Those on amounts always bind both."""
+    if method == "maxent":
         return terms.without("link_cost", "rate", "new_link_cost")
     return terms.without("previous") if "previous" in terms.kinds() else terms
 

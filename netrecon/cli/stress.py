@@ -11,7 +11,7 @@ import numpy as np
 from netrecon._support import saving
 from netrecon._support.markup import to_csv
 from netrecon._support.messages import quote
-from netrecon.analysis.stress_tests import MODELS, QUANTILES, check_size, stress
+from netrecon.analysis.stress_tests import MODELS, QUANTILES, SINGLES, check_size, stress
 from netrecon.cli import reading, terms
 from netrecon.errors import InputError, Notice, check_count
 from netrecon.files import read_market, writers
@@ -22,6 +22,8 @@ from netrecon.methods import METHODS
 from netrecon.network import Network
 
 METHOD, DRAWS = "sampler", 200
+#: The summary lists this many of the worst failures.
+LISTED_BANKS = 5
 #: The flags that a method takes as they are, and all that concern rebuilding a network.
 _METHOD_OPTIONS = ("model", "density", "effort", "workers")
 _REBUILDING = ("method", "ensemble", "seed", "limit", "pairs", "previous", *_METHOD_OPTIONS)
@@ -34,8 +36,9 @@ def register(subparsers: Any) -> None:
         help="give the range of losses from each bank's failure",
         description="Let each bank fail in turn on many networks that fit the balance sheets. The "
         "table gives the median and the 5% to 95% range of all creditors' losses, beside those on "
-        "a sparse and a dense network. It goes to standard output as CSV. --previous and --pairs "
-        "narrow the range far more than the choice of method does.",
+        "a sparse and a dense network. It goes to standard output as CSV. Without --limit, a "
+        "drawn loan may exceed its lender's whole capital, and such loans start the cascades. "
+        "--previous and --pairs add what else you know.",
         allow_abbrev=False,
     )
     parser.set_defaults(run=run)
@@ -92,9 +95,11 @@ def run(args: argparse.Namespace) -> int:
         _headline(args.contagion, settings, table, market),
         *_before_shock(table),
         *dict.fromkeys(notices),
+        *_worst_failures(table),
+        *_other_densities(table),
     ]
-    summary += _other_densities(table)
-    table = table.map(lambda loss: float(f"{loss:.12g}"))  # Further digits are rounding error.
+    losses = table.select_dtypes(float)  # Digits beyond the twelfth are rounding error.
+    table[losses.columns] = losses.map(lambda loss: float(f"{loss:.12g}"))
     saving.save({path: partial(_write, table, writers.suffix(path)) for path in args.out})
     print(*summary, sep="\n", file=sys.stderr)
     if ".csv" not in map(writers.suffix, args.out):
@@ -195,12 +200,27 @@ def _before_shock(table: Any) -> list[str]:
     return [f"Loss before any shock: {text}. The table gives what each failure adds to it."]
 
 
+def _worst_failures(table: Any) -> list[str]:
+    """List the failures with the largest losses. The table itself keeps the file's order."""
+    shown = table.drop(columns=list(SINGLES), errors="ignore")
+    worst = shown.sort_values(list(shown), ascending=False).head(LISTED_BANKS)
+    rows = [[*worst, "bank"]]
+    rows += [[*map(_amount, values), quote(bank)] for bank, *values in worst.itertuples()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths[-1] = 0  # Names are aligned on the left.
+    lines = ("  " + "  ".join(map(str.rjust, row, widths)) for row in rows)
+    return ["The failures with the largest losses:", *lines]
+
+
 def _other_densities(table: Any) -> list[str]:
     """Show how the range moves when the guessed density is replaced by other real ones."""
     if not table.attrs.get("other_densities"):
         return []
     used = table.attrs["links_per_bank"]
     ranges = table.attrs["other_densities"] | {used: table}
+    highs = np.array([columns["high"] for columns in ranges.values()])
+    if np.allclose(highs, table["own_debts"].to_numpy(), rtol=1e-9, atol=0):
+        return ["The density is a guess, but other densities of real markets give the same ranges."]
     lines = [
         "The density is a guess. At other densities of real markets, as far as this one allows "
         "them, the mean loss from a failure is:",
@@ -210,7 +230,6 @@ def _other_densities(table: Any) -> list[str]:
         label = f"{per_bank:.1f} (used)" if per_bank == used else f"{per_bank:.1f}"
         means = (_amount(np.mean(ranges[per_bank][column])) for column in QUANTILES)
         lines.append(f"  {label:<16}" + "".join(f"{mean:>16}" for mean in means))
-    highs = np.array([columns["high"] for columns in ranges.values()])
     moved = np.ptp(highs, axis=0).argmax()
     least, most = _amount(highs[:, moved].min()), _amount(highs[:, moved].max())
     if least != most:

@@ -12,8 +12,8 @@ from netrecon.figures.theme import METHOD_COLOURS, METHOD_MARKERS, panels
 DRAWN_BANKS = 25
 _MARKS = {
     "median": ("sampler", "Median"),
-    "sparse": ("forest", "Sparse extreme"),
-    "dense": ("maxent", "Dense extreme"),
+    "sparse": ("forest", "Sparse network"),
+    "dense": ("maxent", "Dense network"),
     "loss": ("observed", "Known network"),
 }
 
@@ -21,7 +21,7 @@ _MARKS = {
 def loss_figure(table: pd.DataFrame) -> Figure:
     """Draw a table of :func:`netrecon.stress`, with the worst failure at the top."""
     worst = table.sort_values(list(table.columns), ascending=False).head(DRAWN_BANKS)
-    figure, (ax,) = panels(height=1.4 + 0.24 * len(worst))
+    figure, (ax,) = panels(height=1.6 + 0.24 * len(worst))
     rows = range(len(worst))
     if "low" in worst:
         ax.hlines(rows, worst["low"], worst["high"], "#BBB5DD", linewidth=6, label="5% to 95%")
@@ -34,6 +34,8 @@ def loss_figure(table: pd.DataFrame) -> Figure:
         if column in worst:
             style: Any = {"color": METHOD_COLOURS[look], "marker": METHOD_MARKERS[look]}
             ax.scatter(worst[column], rows, s=24, label=label, zorder=3, clip_on=False, **style)
+    if "own_debts" in worst:
+        ax.scatter(worst["own_debts"], rows, 110, "black", marker="|", label="Own debts", zorder=2)
     names = [name if len(name) <= 30 else f"{name[:29]}…" for name in worst.index]
     ax.set_yticks(rows, names, parse_math=False)
     shown = f", the worst {len(worst)} of {len(table):,}" if len(worst) < len(table) else ""
@@ -44,5 +46,5 @@ def loss_figure(table: pd.DataFrame) -> Figure:
     ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter("{x:,.12g}")
     ax.locator_params(axis="x", nbins=4)
-    figure.legend(loc="outside lower center", ncols=5)
+    figure.legend(loc="outside lower center", ncols=3)
     return figure

@@ -17,36 +17,45 @@ pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
 KNOWN = synthetic_truth("tiered", 20)
 CAPITAL = 0.2 * (KNOWN.assets + KNOWN.liabilities) + 1
 MARKET = nr.Market(KNOWN.assets, KNOWN.liabilities, KNOWN.names, capital=CAPITAL)
+PARTS = ["own_debts", "further_defaults"]
 
 
 def one_failure(contagion, k):
-    """Return the loss from the function that follows a single shock."""
+    """Return the loss and the further defaults from the function that follows a single shock."""
     bank = KNOWN.names[k]
     if contagion == "cascade":
-        return nr.default_cascade(KNOWN, CAPITAL, bank).total_loss
+        cascade = nr.default_cascade(KNOWN, CAPITAL, bank)
+        return cascade.total_loss, cascade.further_defaults
     if contagion == "debtrank":
-        return nr.debtrank(KNOWN, CAPITAL, bank).stress @ KNOWN.liabilities
+        stress = nr.debtrank(KNOWN, CAPITAL, bank).stress
+        return stress @ KNOWN.liabilities, (stress == 1).sum() - 1
     balance = CAPITAL + KNOWN.liabilities - KNOWN.assets
     debts = (-balance).clip(0) + 1e15 * (np.arange(20) == k)  # So it pays the banks nothing.
-    return nr.clearing(KNOWN, balance.clip(0), debts, alpha=0.8, beta=0.9).losses.sum()
+    cleared = nr.clearing(KNOWN, balance.clip(0), debts, alpha=0.8, beta=0.9)
+    return cleared.losses.sum(), len(cleared.defaulted) - 1
 
 
 @pytest.mark.parametrize("contagion", stress_tests.MODELS)
 def test_all_failures_at_once_agree_with_one_at_a_time(contagion, monkeypatch):
     monkeypatch.setattr(failures, "BATCH", 7)
     costs = {"alpha": 0.8, "beta": 0.9} if contagion == "clearing" else {}
-    losses = nr.stress(MARKET, contagion, network=KNOWN, **costs)["loss"]
-    assert losses.tolist() == pytest.approx(
-        [one_failure(contagion, k) for k in range(20)], abs=1e-6
-    )
-    assert (losses > KNOWN.liabilities + 1).any()
+    table = nr.stress(MARKET, contagion, network=KNOWN, **costs)
+    losses, defaults = zip(*(one_failure(contagion, k) for k in range(20)), strict=True)
+    assert table["loss"].tolist() == pytest.approx(losses, abs=1e-6)
+    assert table["own_debts"].tolist() == pytest.approx(KNOWN.liabilities)
+    assert tuple(table["further_defaults"]) == defaults
+    assert (table["loss"] > KNOWN.liabilities + 1).any()
 
 
 def test_the_range_is_that_of_the_ensemble():
     table = nr.stress(MARKET, method="halaj-kok", draws=21, seed=3)
     bank = table["high"].idxmax()
     draws = nr.ensemble(MARKET, "halaj-kok", 21, seed=3)
-    losses = sorted(nr.default_cascade(x.network, MARKET, bank).total_loss for x in draws)
+    cascades = [nr.default_cascade(x.network, MARKET, bank) for x in draws]
+    losses = sorted(x.total_loss for x in cascades)
+    assert table["further_defaults"][bank] == np.median([x.further_defaults for x in cascades])
+    large = [(x.network.amounts >= CAPITAL[x.network.lenders]).sum() for x in draws]
+    assert table.attrs["large_loans"] == pytest.approx(np.mean(large))
     assert table.loc[bank, ["low", "median", "high"]].tolist() == pytest.approx(losses[1::9])
     dense = nr.default_cascade(nr.reconstruct(MARKET, "maxent").network, MARKET, bank)
     assert table.loc[bank, "dense"] == pytest.approx(dense.total_loss)
@@ -61,7 +70,7 @@ def test_the_command_writes_a_table_and_a_plot(tmp_path, monkeypatch, capsys, co
     assert main(["stress", "banks.csv", *options]) == 0
     table = pd.read_csv("a.csv", index_col="bank")
     assert list(table.index) == ["'=A$^$", "B", "C", "D"]
-    assert list(table) == ["median", "low", "high", "sparse", "dense"]
+    assert list(table) == ["median", "low", "high", "sparse", "dense", *PARTS]
     assert table["median"].between(table["low"], table["high"]).all()
     assert table["high"]["C"] == 0
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
@@ -77,7 +86,7 @@ def test_a_known_network_is_matched_by_name(tmp_path, monkeypatch, capsys):
     nr.write_network(KNOWN, "links.csv")
     assert main(["stress", "banks.csv", "--network", "links.csv"]) == 0
     losses = pd.read_csv(io.StringIO(capsys.readouterr().out))["loss"]
-    assert losses.tolist() == pytest.approx([one_failure("cascade", k) for k in range(20)])
+    assert losses.tolist() == pytest.approx([one_failure("cascade", k)[0] for k in range(20)])
 
 
 @pytest.mark.parametrize(
@@ -105,7 +114,9 @@ def test_a_known_network_is_read_with_its_own_options(tmp_path, monkeypatch, cap
     assert main(command) == 2
     assert "--network-where" in capsys.readouterr().err
     assert main([*command, "--network-where", "period=2"]) == 0
-    assert capsys.readouterr().out == "bank,loss\nA,0.0\nB,5.0\n"
+    assert capsys.readouterr().out == (
+        "bank,loss,own_debts,further_defaults\nA,0.0,0.0,0\nB,5.0,5.0,1\n"
+    )
 
 
 def test_a_bank_that_has_failed_already_is_counted_once(tmp_path, monkeypatch, capsys):
@@ -115,6 +126,7 @@ def test_a_bank_that_has_failed_already_is_counted_once(tmp_path, monkeypatch, c
     assert main(["stress", "banks.csv", "--ensemble", "20"]) == 0
     out, err = capsys.readouterr()
     table = pd.read_csv(io.StringIO(out), index_col="bank")
+    assert not table.pop("further_defaults").any()
     assert all(table[column].tolist() == [40, 45, 0, 0] for column in table)
     assert "Loss before any shock: 30." in err
 
@@ -124,7 +136,8 @@ def test_the_loss_before_a_shock_includes_what_it_brings_down():
     market = nr.Market(chain.assets, chain.liabilities, chain.names, capital=[99, 1, 0, 1])
     table = nr.stress(market, network=chain)
     assert table.attrs["before_shock"] == {"loss": 5 + 7}
-    assert table["loss"].tolist() == [0, 0, 0, 2]
+    assert table["loss"].tolist() == table["own_debts"].tolist() == [0, 0, 0, 2]
+    assert not table["further_defaults"].any()
 
 
 @pytest.mark.parametrize("flag", ["--previous", "--pairs"])
@@ -142,7 +155,7 @@ def test_information_narrows_the_range(flag, tmp_path, monkeypatch, capsys):
     assert main(["stress", "banks.csv", flag, "loans.csv", "--out", "loans.csv"]) == 2
 
 
-def test_each_extreme_takes_the_terms_that_it_can_use():
+def test_each_single_network_takes_the_terms_that_it_can_use():
     terms = nr.Terms(previous=KNOWN, new_link_cost=1)
     table = nr.stress(MARKET, method="forest", draws=2, terms=terms, effort=0.05)
     assert table["dense"].tolist() == pytest.approx(nr.stress(MARKET, network=KNOWN)["loss"])
