@@ -14,6 +14,7 @@ from matplotlib.patheffects import withStroke
 
 from netrecon.errors import InputError
 from netrecon.figures.layouts import find_hubs, hub_layout, layout, sizes_of
+from netrecon.figures.names import name_labels, width
 from netrecon.figures.theme import PALETTE
 from netrecon.network import Network
 
@@ -27,10 +28,8 @@ LABELLED_BANKS = 20
 DRAWN_LINKS = 5_000
 #: Links have arrowheads up to this many.
 MOST_ARROWS = 600
-#: A longer name is cut short.
-LONGEST_NAME = 22
-#: Names are shown as typed: dollar signs do not start mathematics.
-_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 9}
+#: The size of the banks' names, in points.
+NAME_SIZE = 9
 
 
 def draw_graph(
@@ -71,7 +70,8 @@ def draw_graph(
     else:
         colours, link_colours = _colour_core(network, core, on_ring)
     named = n <= LABELLED_BANKS if labels is None else labels
-    names_inside = named and n <= LABELLED_BANKS and max(map(len, network.names)) <= 2
+    names, font = name_labels(ax, network.names if named else [])
+    names_inside = named and n <= LABELLED_BANKS and max(map(width, names)) <= 2
     radii = _radii(sizes, on_ring, names_inside)
 
     _draw_links(ax, network, points, radii, link_colours, on_ring)
@@ -81,8 +81,8 @@ def draw_graph(
     discs.set(zorder=3)
     ax.add_collection(discs)
     if named:
-        for name, point, radius in zip(network.names, points, radii, strict=True):
-            _name_bank(ax, name, point, None if names_inside else radius)
+        for name, point, radius in zip(names, points, radii, strict=True):
+            _name_bank(ax, name, point, None if names_inside else radius, font)
     reach = 1.02 + radii.max() + (0.12 if named and not names_inside else 0)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set_axis_off()
@@ -151,15 +151,15 @@ def _highlighted(network: Network, core: Any) -> np.ndarray:
     return np.broadcast_to(core, len(network))
 
 
-def _name_bank(ax: Axes, name: str, point: complex, radius: float | None) -> None:
+def _name_bank(ax: Axes, name: str, point: complex, radius: float | None, font: dict) -> None:
     """Write a name beside a disc of this radius, or else inside the disc."""
-    x, y, style = point.real, point.imag, {"ha": "center", "zorder": 4, **_PLAIN}
+    x, y, style = point.real, point.imag, {"ha": "center", "zorder": 4, "size": NAME_SIZE, **font}
     if radius is None:
         ax.text(x, y, name, va="center_baseline", **style)
         return
     y, side = (y + radius + 0.01, "bottom") if y >= 0 else (y - radius - 0.02, "top")
     halo = [withStroke(linewidth=2, foreground="white")]
-    ax.text(x, y, _shorten(name), va=side, path_effects=halo, **style)
+    ax.text(x, y, name, va=side, path_effects=halo, **style)
 
 
 def _draw_links(
@@ -176,7 +176,7 @@ def _draw_links(
     shown = shown[np.argsort(colours[shown] != FAINT_COLOUR, kind="stable")]  # Faint ones below.
     if len(shown) < network.links:
         note = f"The largest {len(shown):,} of {network.links:,} links"
-        ax.text(0.5, 0, note, transform=ax.transAxes, ha="center", **_PLAIN)
+        ax.text(0.5, 0, note, transform=ax.transAxes, ha="center", size=NAME_SIZE)
     i, j, colours = network.lenders[shown], network.borrowers[shown], colours[shown]
     weight = np.sqrt(network.amounts[shown] / network.amounts.max())
     bend, bowed = (points[i] + points[j]) / 2, on_ring[i] & on_ring[j]
@@ -209,8 +209,8 @@ def _link_style(
     palest = 0.45 * min(3 * banks / len(weight), 1) ** 0.7  # Paler where many links cross.
     opacity = np.where(colours == LINK_COLOUR, palest + (0.9 - palest) * weight, 0.9)
     if FAINT_COLOUR in colours:  # Around hubs, the pattern matters more than the amounts.
-        width = np.clip(8 / banks**0.5, 0.5, 1.4)
-        return np.maximum(opacity, 0.8), np.where(colours == FAINT_COLOUR, 0.65 * width, width)
+        full = np.clip(8 / banks**0.5, 0.5, 1.4)
+        return np.maximum(opacity, 0.8), np.where(colours == FAINT_COLOUR, 0.65 * full, full)
     return opacity, (0.35 + 1.4 * weight) * np.clip(9 * largest_radius + 0.3, 0.5, 1.3)
 
 
@@ -267,10 +267,11 @@ def draw_adjacency(
     if labels is None:
         labels = n <= LABELLED_BANKS
     if labels:
-        lenders, borrowers = ([_shorten(network.names[i]) for i in order] for order in orders)
-        turn = 90 if max(map(len, borrowers)) > (2 if n <= 12 else 1) else 0
-        ax.set_yticks(range(1, n + 1), lenders, **_PLAIN)
-        ax.set_xticks(range(1, n + 1), borrowers, rotation=turn, **_PLAIN)
+        names, font = name_labels(ax, network.names)
+        lenders, borrowers = ([names[i] for i in order] for order in orders)
+        turn = 90 if max(map(width, borrowers)) > (2 if n <= 12 else 1) else 0
+        ax.set_yticks(range(1, n + 1), lenders, size=NAME_SIZE, **font)
+        ax.set_xticks(range(1, n + 1), borrowers, rotation=turn, size=NAME_SIZE, **font)
         ax.tick_params(length=0)
     else:
         ticks = sorted({1, (n + 1) // 2, n})
@@ -279,11 +280,6 @@ def draw_adjacency(
         colourbar = _alone(ax)
     if colourbar:
         ax.figure.colorbar(cells, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="Amount")
-
-
-def _shorten(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
 
 
 def network_figure(network: Network) -> Figure:

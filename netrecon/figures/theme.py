@@ -79,6 +79,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "lines.linewidth": 1.6,
     "lines.markersize": 4,
+    "pdf.fonttype": 42,  # TrueType. Many publishers refuse the default, Type 3.
     "savefig.dpi": 160,
     "savefig.facecolor": "white",
     "xtick.labelsize": 8.5,

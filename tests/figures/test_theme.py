@@ -1,3 +1,5 @@
+import io
+
 import matplotlib.pyplot as plt
 
 from netrecon.figures.theme import METHOD_COLOURS, PAGE_WIDTH, name_panel, panels
@@ -16,3 +18,11 @@ def test_panels_are_lettered_on_an_opaque_ground():
     assert tuple(figure.get_size_inches()) == (PAGE_WIDTH, 4)
     assert figure.get_facecolor() == (1, 1, 1, 1)
     plt.close(figure)
+
+
+def test_a_pdf_file_has_truetype_fonts():
+    figure, _ = panels()
+    figure.savefig(file := io.BytesIO(), format="pdf")
+    plt.close(figure)
+    assert b"/FontFile2" in file.getvalue()
+    assert b"/Type3" not in file.getvalue()
