@@ -62,8 +62,9 @@ market = studies.market(0)
 market.to_frame().head()
 
 # %% [markdown]
-# The paper also tries four other distributions. Its bootstrap resamples confidential bank data, and
-# ours the totals of the countries in [the opening chapter](why.py).
+# The paper also tries four other distributions. One is a **bootstrap**, which draws sizes at random
+# from a list of real ones. The paper's list is of anonymised bank data, and ours holds the totals
+# of the countries in [the opening chapter](why.py).
 
 # %%
 sizes = pd.DataFrame(index=pd.RangeIndex(1, banks + 1, name="rank"))
@@ -127,10 +128,13 @@ page.table(
 )
 
 # %% [markdown]
-# **For claims about realism** we therefore use **calibrated markets**. They copy, in turn, the
-# three rows of [the table](#real) that have both sides. Each takes its row's $\rho$, and the mean
-# of its two values of $\sigma$. We fixed that rule before running any study on them. Steps 3 and 4
-# trim the smallest and the largest banks, so it is worth checking what skew comes out.
+# **For claims about realism** we therefore use **calibrated markets**, whose banks are as unequal
+# as real ones. Three rows of [the table](#real) describe both lending and borrowing, and each row
+# is the pattern for a third of these markets. Such a market takes the row's $\rho$, and the mean of
+# its two values of $\sigma$. We fixed that rule before running any study on them.
+#
+# When a market is drawn, rounding lifts its smallest banks, and a draw with too large a bank is
+# thrown away. Both can reduce the skew, so we check what comes out.
 
 # %%
 calibrated, asked = studies.calibrated(), pd.DataFrame(findings.calibration()).T
@@ -226,9 +230,8 @@ if matches:
 else:
     finding = "The first market has no such match, so any balanced group in it has another size."
 page.say(f"""
-    {finding} The search can only stumble on a match. In that market it finds
-    {2 * len(fine) - 1 - found.links.iloc[0] or "none"}, and so ends with
-    {found.links.iloc[0]} links.
+    {finding} The search can only stumble on a match. In that market it ends with
+    {found.links.iloc[0]} links, where a network that used no match would have {2 * len(fine) - 1}.
 """)
 
 # %% [markdown]
@@ -258,6 +261,12 @@ print(nr.reconstruct(small, "exact", nr.LinkCosts(gamma_a=1, gamma_l=1)).network
 # minimum-density network, first as it is and then with every amount rounded to the nearest ten
 # thousand. The argument `unit` of `Market` does the rounding.
 
+# %% tags=["starter"]
+precise = artificial_market(seed=seed, median=1_000_000)
+same_price = nr.LinkCosts(gamma_a=1, gamma_l=1)
+# Round it with nr.Market(precise.assets, precise.liabilities, unit=...), and search both markets.
+# To check them: neither network should have more than 2 * len(precise) - 1 links.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # Rounding changes a typical amount by a fraction of one per cent. But it takes the
@@ -265,9 +274,8 @@ print(nr.reconstruct(small, "exact", nr.LinkCosts(gamma_a=1, gamma_l=1)).network
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-precise = artificial_market(seed=seed, median=1_000_000)
 with warnings.catch_warnings(action="ignore", category=nr.Notice):
     rounded = nr.Market(precise.assets, precise.liabilities, unit=10_000)
 for name, version in (("As drawn:", precise), ("Rounded:", rounded)):
-    result = nr.reconstruct(version, "pnwcr", nr.LinkCosts(gamma_a=1, gamma_l=1), effort=0.2)
+    result = nr.reconstruct(version, "pnwcr", same_price, seed, effort=0.2)
     print(name, result.network.links, "links")

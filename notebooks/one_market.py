@@ -43,15 +43,7 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 import netrecon as nr
-from netrecon.chapter import (
-    PALETTE,
-    Page,
-    Studies,
-    artificial_market,
-    data_path,
-    name_panel,
-    panels,
-)
+from netrecon.chapter import PALETTE, REGIMES, Page, Studies, at, findings, name_panel, panels
 
 page = Page("one_market", profile)
 np.seterr(invalid="ignore")  # A correlation between constants is undefined, and shows as NaN.
@@ -60,11 +52,12 @@ HUB_KEYS = [Line2D([], [], marker="o", ms=7, color=colour) for colour in (PALETT
 # %% [markdown]
 # ## One market, four networks
 #
-# One picture can mislead, so we choose the market by a rule and not by eye. Rank the markets of
-# [the full study](lenders_pay.py) on their links, concentration, rank correlation and core, in each
-# of the paper's regimes. The **typical market** is the one whose ranks lie nearest the middle.
+# One picture can mislead, so we choose the market by a rule and not by eye. We want one that is
+# unusual in no respect. For each regime, and each of several statistics such as the number of
+# links, we sort all the markets from lowest to highest. The **typical market** is the one that
+# stands closest to the middle of these lists, on average.
 #
-# Each regime then gets a run of its own of the paper's search.
+# Each regime then gets a new run of the paper's search, so that you can change its costs.
 
 # %%
 studies = Studies(
@@ -113,6 +106,13 @@ if min(discounts) == 1:
         No regime has a discount here, so all of them pose the same problem. Any difference between
         their networks comes from the search, and from ties.
     """)
+sparsest = summary.Links.idxmin()
+for name, costs in regimes.items():
+    if costs.gamma_a == costs.gamma_l == 1 and summary.Links[name] > summary.Links[sparsest]:
+        page.say(f"""
+            *{name}* asks for the fewest links, and yet *{sparsest}* has fewer. So the search
+            stopped short under *{name}*: a regime names a goal, which a search may miss.
+        """)
 
 # %% [markdown]
 # ## The paper's Figure 3
@@ -141,21 +141,12 @@ page.figure(
     alt=f"""Rings of {len(market)} banks, with any hubs inside. The busiest lender has
     {", ".join(map(str, summary["Busiest lender"]))} borrowers in the panels in turn.""",
 )
-baseline = summary.index[0]
-
-
-def compare(side: str) -> str:
-    """Set a side's busiest bank in the first panel beside the busiest in any."""
-    most = summary[f"Busiest {side}"]
-    start = f"The busiest {side} there has a degree of {most[baseline]}"
-    if most.max() == most[baseline]:
-        return f"{start}, and no other regime has a busier one."
-    return f"{start}, which grows to {most.max()} under *{most.idxmax()}*."
-
-
+lending, borrowing = summary["Busiest lender"], summary["Busiest borrower"]
 page.say(f"""
     A bank may need many links merely because it is large, so judge the hubs of
-    [the figure](#graphs) against its first panel. {compare("lender")} {compare("borrower")}
+    [the figure](#graphs) against its first panel. There, the busiest lender has a degree of
+    {lending.iloc[0]} and the busiest borrower of {borrowing.iloc[0]}. The highest in any panel are
+    {lending.max()} for a lender and {borrowing.max()} for a borrower.
 """)
 
 # %% [markdown]
@@ -175,23 +166,24 @@ plt.show()
 tenth = math.ceil(len(market) / 10)
 large_lenders = np.argsort(-market.assets, kind="stable")[:tenth]
 large_borrowers = np.argsort(-market.liabilities, kind="stable")[:tenth]
-shares = []
+shares = {}
 for name, network in networks.items():
     at_edge = np.isin(network.lenders, large_lenders) | np.isin(network.borrowers, large_borrowers)
-    shares.append(f"{at_edge.mean():.0%} under *{name}*")
+    shares[name] = at_edge.mean()
 page.figure(
     "matrices",
     fig,
     data=links,
     caption="""The adjacency matrices of the paper's Figure 3, for the same networks. A darker mark
     is a larger amount.""",
-    alt=f"""Sparse matrices. The share of the marks in the first {tenth} rows and columns is
-    {", ".join(shares).replace("*", "")}.""",
+    alt=f"""Sparse matrices. In the panels in turn, the first {tenth} rows and columns hold
+    {", ".join(f"{share:.0%}" for share in shares.values())} of the marks.""",
 )
 page.say(f"""
     Look along the top and the left edge of [the matrices](#matrices). The first {tenth} rows and
     columns belong to the largest banks, and the rest is where smaller banks deal with each other.
-    The share of the links that lies along those edges is {", ".join(shares)}.
+    Those edges hold between {min(shares.values()):.0%} and {max(shares.values()):.0%} of the links.
+    No regime has a larger share there than *{max(shares, key=shares.get)}*.
 """)
 
 # %% [markdown]
@@ -267,60 +259,56 @@ print(f"Core error by hand {error:.2f}, and by describe {described['core_error']
 # periphery and to borrow from it.
 #
 # A link within the periphery is an error, so a clear core needs a few banks that serve almost
-# everyone else. That is easier the more unequal the banks are, and the paper claims its
-# core for realistic sizes. So we draw the market again, with the skew and the correlation of
-# published balance sheets, and solve it with and without the discount.
+# everyone else. That is easier the more unequal the banks are, and the paper claims its core for
+# realistic sizes. So we also look at [the calibrated markets](markets.py#real), whose banks are as
+# unequal as real ones.
+#
+# But large banks might make a core with no help from the discount. To tell, we need **controls**:
+# networks that are built from the banks' sizes, with no thought of cost.
+#
+# - *The sorted corner rule* makes no search. It lets the largest lenders serve the smallest
+#   borrowers first.
+# - *Links by size*, the method `musmeci`, draws links at random and favours large banks.
+#
+# One market is too few to judge by, so we take means over many.
 
 # %%
-sheets = pd.read_csv(data_path("published/balance_sheets.csv"), index_col="source").dropna()
-kinds = {"This chapter's market": (sigma, correlation)}
-for source, sheet in sheets.iterrows():
-    kinds[f"Like {source}"] = (sheet.sigma_assets + sheet.sigma_liabilities) / 2, sheet.correlation
+controls = {"sorted_corner_rule": "Sorted corner rule", "musmeci": "Links by size"}
+tables = {}
+for label, each in {f"σ = {sigma:g}": studies, "Calibrated": studies.calibrated()}.items():
+    for name in ("Minimum density", "Both pay"):
+        tables[label, name] = at(each.regimes(), REGIMES[name])
+    for method, rows in each.controls().groupby("method", sort=False):
+        tables[label, controls[method]] = rows
 
-rows = []
-for label, (skew, rho) in kinds.items():
-    drawn = artificial_market(banks, seed=[seed, shown], sigma=skew, correlation=rho)
-    row = {"Bank sizes": label, "σ": skew, "Correlation": rho}
-    for name in ("Minimum density", regime):
-        network = nr.reconstruct(drawn, "pnwcr", regimes[name], seed, effort=effort).network
-        row[name] = nr.describe(network)["core_error"]
-    rows.append(row)
-core_errors = pd.DataFrame(rows).set_index("Bank sizes")
+headers = {"links": "Links", "core_size": "Banks in the core", "core_error": "Core error"}
+cores = pd.DataFrame({key: rows[list(headers)].mean() for key, rows in tables.items()}).T
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-files = ("published/interbank_markets.csv", "published/argentina_2019.csv")
-observed = pd.concat([pd.read_csv(data_path(file)) for file in files]).core_error / 100
+observed = findings.observed_markets()
 page.table(
     "cores",
-    core_errors,
-    caption=f"""The core error, in one market of {banks} banks for each row. Lower is a clearer
-    core. The {len(observed)} observed markets that this book quotes score from {observed.min():.2f}
-    to {observed.max():.2f}.""",
-    formats=".2f",
+    cores.rename(columns=headers).rename_axis(["Markets", "Network"]),
+    caption=rf"""The core, as a mean over {studies.markets} markets of {banks} banks. A lower error
+    is a clearer core. Only *Both pay* has a discount, which is
+    $\gamma = {REGIMES["Both pay"].gamma_a:g}$ here. The {len(observed)} observed markets that this
+    book quotes have errors from {observed.core_error.min():.2f} to {observed.core_error.max():.2f},
+    and from {observed.core_size.min():.0f} to {observed.core_size.max():.0f} banks in the core.""",
+    formats={"Links": ".0f", "Banks in the core": ".1f", "Core error": ".2f"},
 )
-own, realistic = core_errors.iloc[0], core_errors.iloc[1:]
-clear = realistic <= observed.max()
-fit = "no worse than in an observed market" if own[regime] <= observed.max() else "a poor fit"
-if clear[regime].all() and not clear["Minimum density"].any():
-    lesson = "So at realistic sizes the discount does produce a core, as the paper says."
-elif clear[regime].sum() > clear["Minimum density"].sum():
-    lesson = "So at realistic sizes the discount can produce a core, as the paper says."
-else:
-    lesson = "So in this run the discount adds no core of the kind that is observed."
-page.say(f"""
-    In the first row of [the table](#cores), the error is {own["Minimum density"]:.2f} under minimum
-    density. Under *{regime}* it is {own[regime]:.2f}, which is {fit}.
-
-    In the {len(realistic)} markets with realistic sizes, it runs from {realistic[regime].min():.2f}
-    to {realistic[regime].max():.2f} under *{regime}*. In {clear[regime].sum()} of them that is no
-    higher than the highest observed error. Under minimum density, the same holds in
-    {clear["Minimum density"].sum()}. {lesson}
-""")
 
 # %% [markdown]
-# Each row is only one market. [The robustness chapter](robustness.py) repeats the comparison over
-# many. It shows at what skew the core appears, how its size compares with that of real cores, and
-# how much the comparison owes to the unit in which amounts are counted.
+# In the full run, no network in [the table](#cores) has a clear core at $\sigma = 1$. On the
+# calibrated markets, the discount gives one and minimum density does not. That is the paper's
+# point: counting links does not select a core, and the discount does.
+#
+# Yet both controls have a core there too. So a core in a real market is no evidence of a discount,
+# since unequal sizes can give one alone. The model's core is also very small, and only *Links by
+# size* has one of a realistic size. Its error is helped by its many links, because the error falls
+# with density even by chance.
+#
+# [The robustness chapter](robustness.py) shows at what skew the core appears, and how much it owes
+# to the unit in which amounts are counted.
 #
 # These pictures also show only what one search found. A better search can find
 # [cheaper networks](search.py), and networks of equal cost [can look very different](survival.py).
@@ -340,6 +328,11 @@ page.say(f"""
 # value of each regime lie if the search were perfect? Why is a hub lender of no use when borrowers
 # pay?
 
+# %% tags=["starter"]
+prices = pd.DataFrame(index=list(networks), columns=list(regimes), dtype=float)
+# Fill it in: regimes[column].of(networks[row]) prices one network under one regime.
+# To check it: the column for minimum density should repeat each network's number of links.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # Rows are networks and columns are regimes. A perfect search would put the lowest
@@ -348,16 +341,19 @@ page.say(f"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-prices = {
-    regime: {name: costs.of(network) for name, network in networks.items()}
-    for regime, costs in regimes.items()
-}
-print(pd.DataFrame(prices).round(1).to_string())
+for name, costs in regimes.items():
+    prices[name] = [costs.of(network) for network in networks.values()]
+print(prices.round(1).to_string())
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: How much do they share?** Count the links of the minimum-density network that are also
 # in `graph`. What does the answer mean for a supervisor who wants to know whether one particular
 # bank lends to another?
+
+# %% tags=["starter"]
+sparse = networks["Minimum density"].to_networkx()
+# Both sparse.edges and graph.edges hold pairs (lender, borrower).
+# To check your count: it should be the same with the two networks exchanged.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -366,13 +362,17 @@ print(pd.DataFrame(prices).round(1).to_string())
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-sparse = networks["Minimum density"].to_networkx()
 print(f"{nx.intersection(sparse, graph).number_of_edges()} of {sparse.number_of_edges()} links")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: Who is exposed?** If a bank defaults, its lenders lose money, and then perhaps their
 # lenders. In each network, count the banks that trouble at the largest borrower could reach in
 # one step, in two, and in any number.
+
+# %% tags=["starter"]
+largest = profiles.liabilities.idxmax()
+# nx.shortest_path_length counts steps from a bank. Which way must the arrows point?
+# To check it: in `graph`, one step should reach graph.in_degree(largest) banks.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -382,7 +382,6 @@ print(f"{nx.intersection(sparse, graph).number_of_edges()} of {sparse.number_of_
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-largest = profiles.liabilities.idxmax()
 for name, network in networks.items():
     steps = pd.Series(nx.shortest_path_length(network.to_networkx().reverse(), largest))
     steps = steps.drop(largest)

@@ -33,7 +33,7 @@ import numpy as np
 import pandas as pd
 
 import netrecon as nr
-from netrecon.chapter import Page, examples, name_panel, panels
+from netrecon.chapter import Page, draw_tableau, escape, examples, name_panel, panels
 
 page = Page("six_banks", profile)
 warnings.simplefilter("ignore", nr.Notice)  # The text reports the market's notices itself.
@@ -49,7 +49,7 @@ warnings.simplefilter("ignore", nr.Notice)  # The text reports the market's noti
 # which six banks only lend, and six others only borrow. You can put any small market in its place,
 # and the results below will follow.
 
-# %%
+# %% slideshow={"slide_type": "slide"}
 market = nr.Market(
     assets={"A": 50, "B": 15, "C": 12, "D": 11, "E": 8, "F": 4},
     liabilities={"K": 51, "L": 14, "M": 13, "N": 10, "O": 9, "P": 3},
@@ -58,10 +58,10 @@ market = nr.Market(
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 lending, borrowing = np.flatnonzero(market.assets), np.flatnonzero(market.liabilities)
 is_the_example = market.to_frame().equals(examples.six_banks().to_frame())
+whose = "This is the paper's market." if is_the_example else "This is not the paper's market."
 page.say(f"""
-    This is {"the paper's market" if is_the_example else "not the paper's market"}. It has
-    {len(lending)} lenders and {len(borrowing)} borrowers, and each side adds up to
-    {market.total:g}. {" ".join(market.notices)}
+    {whose} It has {len(lending)} lenders and {len(borrowing)} borrowers, and each side adds up to
+    {market.total:g}. {escape(" ".join(market.notices))}
 """)
 
 # %% [markdown]
@@ -133,6 +133,7 @@ def bank_cost(degree: int, gamma: float) -> float:
     return sum(gamma**k for k in range(degree))
 
 
+# %%
 degrees = pd.RangeIndex(9, name="Degree")
 curves = pd.DataFrame(
     {f"γ = {x:g}": [bank_cost(d, x) for d in degrees] for x in sorted({1, 0.9, 0.5, gamma})},
@@ -146,17 +147,19 @@ name_panel(right, "All of a bank's links")
 plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-totals = [f"{total:.2f} at {label}" for label, total in curves.iloc[-1].items()]
 page.figure(
     "link_costs",
     fig,
     data=curves,
     caption=r"What a bank pays for its links. At $\gamma = 1$ there is no discount.",
     alt=f"""Left, the cost of each further link. Right, a bank's total cost, which for
-    {degrees[-1]} links is {", ".join(totals)}.""",
+    {degrees[-1]} links runs from {curves.iloc[-1].min():.2f} at the strongest discount to
+    {curves.iloc[-1].max():.2f} at none.""",
 )
 
 # %% [markdown]
+# ## The cost of a network
+#
 # A link has two ends. Lenders bear a share $\alpha$ of the cost and borrowers the rest, and each
 # side has its own discount. With $d_i^A$ the number of banks that $i$ lends to, and $d_j^L$ the
 # number that $j$ borrows from, a network costs
@@ -179,7 +182,8 @@ costs = nr.LinkCosts(alpha=alpha, gamma_a=gamma, gamma_l=gamma)
 cheapest = nr.reconstruct(market, method="pnwcr", costs=costs, seed=seed).network
 
 
-def bills(network: nr.Network) -> pd.Series:
+# %%
+def bills(network: nr.Network, costs: nr.LinkCosts) -> pd.Series:
     """Return what each bank pays, as a lender and as a borrower together."""
     as_lender = np.array([bank_cost(d, costs.gamma_a) for d in network.out_degrees])
     as_borrower = np.array([bank_cost(d, costs.gamma_l) for d in network.in_degrees])
@@ -187,7 +191,7 @@ def bills(network: nr.Network) -> pd.Series:
 
 
 print(costs)
-print(f"The network costs {costs.of(cheapest):.5f}, and our bills {bills(cheapest).sum():.5f}.")
+print(f"The network costs {costs.of(cheapest):.5f}. Our bills: {bills(cheapest, costs).sum():.5f}.")
 
 # %% [markdown]
 # ## Three networks for one market
@@ -198,46 +202,43 @@ print(f"The network costs {costs.of(cheapest):.5f}, and our bills {bills(cheapes
 # %%
 networks = {"Maximum entropy": spread, "Minimum density": fewest, "Decreasing costs": cheapest}
 
+
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-side = "lender" if costs.alpha >= 0.5 else "borrower"  # The side that pays more.
-
-
 def degrees_of(network: nr.Network) -> np.ndarray:
-    return network.out_degrees if side == "lender" else network.in_degrees
+    """Return the degrees on the side that pays more."""
+    return network.out_degrees if costs.alpha >= 0.5 else network.in_degrees
 
 
 busiest = degrees_of(cheapest).argmax()
-bank, bank_links = market.names[busiest], degrees_of(cheapest)[busiest]
-names = np.array(market.names)
+bank, bank_links = escape(market.names[busiest]), degrees_of(cheapest)[busiest]
 fig, axes = panels(2, 2, height=5.6, width=5.4)
 for ax, (title, network) in zip(axes[:3], networks.items(), strict=False):
-    block = network.to_numpy()[np.ix_(lending, borrowing)]
-    ax.imshow(block > 0, cmap="Blues", vmin=0, vmax=3.5)
-    for i, j in zip(*block.nonzero(), strict=True):
-        text = f"{block[i, j]:.1f}" if network is spread else f"{block[i, j]:g}"
-        ax.text(j, i, text, ha="center", va="center", size=min(9.5, 57 / max(block.shape)))
-    ax.set_xticks(range(len(borrowing)), names[borrowing])
-    ax.set_yticks(range(len(lending)), names[lending])
-    ax.set(xlabel="Borrower", ylabel="Lender")
-    ax.spines[:].set_visible(True)
-    ax.grid(False)
+    draw_tableau(ax, market, network)
     name_panel(ax, title)
-cheapest.plot(axes[3], core=names == bank)
+cheapest.plot(axes[3], core=np.arange(len(market)) == busiest)
 name_panel(axes[3], "The last as a graph")
-as_in_paper = is_the_example and (costs.alpha, costs.gamma_a) == (1, 0.7)
-origin = "as in the paper's Table 1" if as_in_paper else "laid out like the paper's Table 1"
+if is_the_example and (costs.alpha, costs.gamma_a) == (1, 0.7):
+    origin = "Three networks with the same totals, as in the paper's Table 1."
+else:
+    origin = "Three networks with the same totals, laid out like the paper's Table 1."
+if costs.alpha >= 0.5:
+    orange = f"In the graph, bank {bank} is orange. No other lender has more links."
+else:
+    orange = f"In the graph, bank {bank} is orange. No other borrower has more links."
 page.figure(
     "networks",
     fig,
     data=pd.concat([net.to_frame().assign(network=name) for name, net in networks.items()]),
-    caption=f"""Three networks with the same totals, {origin}. A shaded cell is a link, and shows
-    its amount. In the graph, bank {bank} is orange. No other {side} has more links.""",
+    caption=f"""{origin} Rows are lenders and columns are borrowers, with their totals at the end. A
+    shaded cell is a link, and shows its amount. {orange}""",
     alt=f"""Three tables of lenders by borrowers, with {spread.links}, {fewest.links} and
-    {cheapest.links} links, and a graph of the last. There, {side} {bank} has a degree of
-    {bank_links}.""",
+    {cheapest.links} links, and a graph of the last. There, bank {market.names[busiest]} has a
+    degree of {bank_links}.""",
 )
 
 # %% [markdown]
+# ## How concentrated are the links?
+#
 # To measure how unevenly the links are shared among the $n$ lenders, we use the Herfindahl index
 # $H$ of their degrees. Its normalised form $H^*$ is the **concentration**:
 #
@@ -250,7 +251,7 @@ page.figure(
 # borrowers is defined in the same way.
 
 
-# %%
+# %% slideshow={"slide_type": "skip"}
 def summarise(network: nr.Network, costs: nr.LinkCosts) -> dict:
     statistics = nr.describe(network)
     return {
@@ -285,6 +286,8 @@ elif best.optimal:
 else:
     verdict = "We have no proof that it is the cheapest of all."
 
+if cheapest.links < fewest.links:
+    page.say("Our search for minimum density stopped short: panel (c) has even fewer links.")
 before = degrees_of(fewest)[busiest]
 if saving < 1e-9:
     page.say(f"""
@@ -293,19 +296,18 @@ if saving < 1e-9:
         the reason.
     """)
 else:
-    contrast = "yet" if cheapest.links > fewest.links else "and"
     hub = ""
     if bank_links >= HUB_LINKS and bank_links > before:
-        hub = f"So {bank} becomes a hub: it makes up what the other {side}s leave."
+        hub = f"So {bank} becomes a hub: it makes up what the others leave."
     page.say(f"""
         In [the table](#summary), the network with decreasing costs has {cheapest.links} links
-        against the {fewest.links} of minimum density, {contrast} it is cheaper by {saving:.2g}.
-        {verdict}
+        against the {fewest.links} of minimum density. It is cheaper by {saving:.2g}. {verdict}
 
         Every bank needs a first link, so only the further ones matter, and they are cheapest at a
-        bank that has several already. The number of {side}s with more than one link goes from
-        {(degrees_of(fewest) > 1).sum()} in panel (b) to {(degrees_of(cheapest) > 1).sum()} in
-        panel (c), and the degree of bank {bank} from {before} to {bank_links}. {hub}
+        bank that has several already. On the side that pays more, the number of banks with more
+        than one link goes from {(degrees_of(fewest) > 1).sum()} in panel (b) to
+        {(degrees_of(cheapest) > 1).sum()} in panel (c). The degree of bank {bank} goes from
+        {before} to {bank_links}. {hub}
     """)
 
 # %% [markdown]
@@ -318,8 +320,8 @@ else:
 # To see the difference, ask how each bank's own bill changes when the planner replaces the
 # minimum-density network by the one with decreasing costs.
 
-# %%
-change = (bills(cheapest) - bills(fewest)).round(9)
+# %% slideshow={"slide_type": "slide"}
+change = (bills(cheapest, costs) - bills(fewest, costs)).round(9)
 print(change.round(2).to_frame("Change").T.to_string())
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -328,8 +330,8 @@ if saving < 1e-9:
     page.say("Here the planner has nothing to gain, so there is no reason to move any link.")
 elif change[loser] > 0:
     page.say(f"""
-        The market gains {saving:.2g}, but the bill of bank {loser} rises by {change[loser]:.2f}. It
-        would not volunteer unless the others paid it.
+        The market gains {saving:.2g}, but the bill of bank {escape(loser)} rises by
+        {change[loser]:.2f}. It would not volunteer unless the others paid it.
     """)
 else:
     page.say(f"The market gains {saving:.2g}, and here no bank pays more. That need not be so.")
@@ -393,11 +395,13 @@ page.say(f"""
 # ## Why the minimum is hard to find
 #
 # Replace lenders by factories and borrowers by shops, and we have a classic problem of logistics.
-# Goods must be shipped so that every factory is emptied and every shop is filled. If each route
-# charges only by the tonne, that is a linear programme, and easy. If each route also has a fixed
-# charge for being used at all, it is the **fixed-charge transportation problem**. Minimum density
-# is the case in which all fixed charges are equal and tonnes are free. The paper's model goes
-# on to make a route's charge depend on how many others are open.
+# Goods must be shipped so that every factory is emptied and every shop is filled. How hard that is
+# depends on what a route charges.
+#
+# - *A charge by the tonne* gives a linear programme, which is easy.
+# - *A fixed charge for using a route at all* gives the **fixed-charge transportation problem**,
+#   which is hard. Minimum density is the case of equal charges and free tonnes.
+# - *A fixed charge that falls as other routes open* gives the paper's model.
 #
 # A fixed charge gives a search nothing to follow. Shrinking a loan saves nothing until the loan
 # is exactly zero, and that takes totals which match exactly.
@@ -444,6 +448,14 @@ print("A and another lender match a borrower:", any(lent[0] + x in borrowed for 
 # and 2. With A as a hub they are 6, 1, 1, 1, 1 and 1. Find the $\gamma_A$ at which the two cost the
 # same.
 
+
+# %% tags=["starter"]
+def extra_cost_of_hub(gamma: float) -> float:
+    return 0.0  # Use bank_cost to price both lists of degrees, and subtract.
+
+
+to_check = extra_cost_of_hub(1), extra_cost_of_hub(0.7)  # These should be 2 and about -0.16.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # They cost $6 + 3\gamma$ and $6 + \gamma + \gamma^2 + \dots + \gamma^5$. These are
@@ -454,12 +466,23 @@ print("A and another lender match a borrower:", any(lent[0] + x in borrowed for 
 # Solution
 from scipy.optimize import brentq
 
-break_even = brentq(lambda gamma: bank_cost(6, gamma) - 1 - 3 * gamma, 0.1, 1)
+
+def extra_cost_of_hub(gamma: float) -> float:
+    with_hub = sum(bank_cost(degree, gamma) for degree in [6, 1, 1, 1, 1, 1])
+    return with_hub - sum(bank_cost(degree, gamma) for degree in [1, 2, 1, 2, 1, 2])
+
+
+break_even = brentq(extra_cost_of_hub, 0.1, 1)
 print(f"They cost the same at γ = {break_even:.4f}.")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: Let the borrowers pay.** Predict which bank becomes the hub at $\alpha = 0$ and
 # $\gamma_L = 0.7$. Then run the search.
+
+# %% tags=["starter"]
+borrowers_pay = nr.LinkCosts(alpha=0, gamma_l=0.7)
+# Search the market `example` at these costs, and look at the network's in_degrees.
+# To check it: the method "exact" should find the same cost.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -469,13 +492,18 @@ print(f"They cost the same at γ = {break_even:.4f}.")
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-mirror = nr.reconstruct(example, "pnwcr", nr.LinkCosts(alpha=0, gamma_l=0.7), seed)
+mirror = nr.reconstruct(example, "pnwcr", borrowers_pay, seed)
 lenders = pd.Series(mirror.network.in_degrees, index=example.names)
 print(f"Bank {lenders.idxmax()} has {lenders.max()} lenders, and the cost is {mirror.cost:.4f}.")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: A partition in disguise.** Can 31, 27, 22, 17, 12, 9 and 4 be split into two sets with
 # equal sums? Answer by finding a minimum-density network.
+
+# %% tags=["starter"]
+numbers = dict(zip("ABCDEFG", [31, 27, 22, 17, 12, 9, 4], strict=True))
+# Make a market with these lenders, and solve it with the method "exact" at same_price.
+# To check it: each of your two sets should add up to sum(numbers.values()) / 2.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -484,10 +512,8 @@ print(f"Bank {lenders.idxmax()} has {lenders.max()} lenders, and the cost is {mi
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-puzzle = nr.Market(
-    dict(zip("ABCDEFG", [31, 27, 22, 17, 12, 9, 4], strict=True)), {"K": 61, "L": 61}
-)
-answer = nr.reconstruct(puzzle, "exact", nr.LinkCosts(gamma_a=1, gamma_l=1)).network
+puzzle = nr.Market(numbers, {"K": 61, "L": 61})
+answer = nr.reconstruct(puzzle, "exact", same_price).network
 print(answer.links, "links")
 for borrower, loans in answer.to_frame().groupby("borrower"):
     print(borrower, "borrows", " + ".join(f"{amount:g}" for amount in loans.amount))

@@ -115,7 +115,8 @@ names = np.array(world.names)
 owed = world.to_numpy()  # owed[i, j] is what country j owes to the banks of country i
 
 
-def cascade(first: str) -> np.ndarray:
+# %%
+def cascade(first: str, capital: np.ndarray) -> np.ndarray:
     """Return the round in which each country defaults, or infinity if it survives."""
     when = np.where(names == first, 0, np.inf)
     for number in range(1, len(names)):
@@ -125,7 +126,7 @@ def cascade(first: str) -> np.ndarray:
     return when
 
 
-cascades = {first: cascade(first) for first in world.names}
+cascades = {first: cascade(first, capital) for first in world.names}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 lengths = {code: int(when[np.isfinite(when)].max()) for code, when in cascades.items()}
@@ -143,8 +144,10 @@ for ax, number, before in zip(axes, shown, [0, *shown], strict=False):
     fatal = owed * (falling[:, None] & (when[None, :] < when[:, None]))
     fatal *= fatal >= 0.2 * capital[:, None]
     nr.Network.from_matrix(fatal, world.names).plot(ax, core=when <= number, positions=world)
-    span = f"Round {number}" if number == before + 1 else f"Rounds {before + 1} to {number}"
-    name_panel(ax, f"{span}: {(when <= number).sum()} down")
+    if number == before + 1:
+        name_panel(ax, f"Round {number}: {(when <= number).sum()} down")
+    else:
+        name_panel(ax, f"Rounds {before + 1} to {number}: {(when <= number).sum()} down")
 page.figure(
     "cascade",
     fig,
@@ -189,10 +192,16 @@ else:
 # - *Fewest links.* Everyone deals with as few partners as the totals allow. Many networks tie for
 #   that, so we draw several.
 #
+# The package's `reconstruct` takes the totals and the name of a method. `maxent`, short for maximum
+# entropy, spreads evenly. `pnwcr` is the paper's search for the cheapest network, which
+# [a later chapter](corner_rule.py) builds. If all links cost the same, the cheapest network has the
+# fewest. The search is random: `seed` fixes its draws, and `effort` says how long it runs, with 1
+# as the usual length.
+#
 # We let each country default first in turn, on the true network and on the rebuilt ones. The
 # package's `default_cascade` does what our `cascade` did.
 
-# %%
+# %% slideshow={"slide_type": "skip"}
 totals = world.to_market()  # keeps each country's two totals, and forgets the links
 
 even = nr.reconstruct(totals, "maxent").network
@@ -233,14 +242,14 @@ half = len(names) / 2
 collapses = true + 1 > half
 missed = (collapses & (spread + 1 <= half)).sum()
 alarms = (few[~collapses] + 1 > half).sum().mean()
-why_missed = " It cuts large claims into slices that are easier to bear." if missed else ""
-why_alarms = " They put whole portfolios in one place." if alarms else ""
+why_missed = "It cuts large claims into slices that are easier to bear." if missed else ""
+why_alarms = "They put whole portfolios in one place." if alarms else ""
 page.say(f"""
     Each column of [the table](#outcomes) agrees with every balance sheet. Call it a collapse when
     more than half of the countries end in default. On the true network, {collapses.sum()} of the
-    {len(names)} possible first defaults end in one. Spreading evenly misses {missed} of
-    these.{why_missed} The {len(sparse)} networks with few links raise an average of {alarms:.1f}
-    false alarms each.{why_alarms}
+    {len(names)} possible first defaults end in one. Spreading evenly misses {missed} of these.
+    {why_missed} The {len(sparse)} networks with few links raise an average of {alarms:.1f} false
+    alarms each. {why_alarms}
 """)
 
 # %% [markdown]
@@ -261,7 +270,10 @@ page.say(f"""
 # [Maringer, Craig and Paterlini (2022)](../book/references.bib#maringer2022) add one idea: banks
 # learn. A bank that already watches ten borrowers has the staff and the systems to watch an
 # eleventh cheaply. Links are then cheapest where there are many already.
-# We try that on one made-up market, and link its banks as cheaply as we can in two ways.
+#
+# We try that on one made-up market, and link its banks as cheaply as we can in two ways. This time
+# the method is `forest`, [our own search](search.py), which tends to find cheaper networks than the
+# paper's. The second search starts from the result of the first.
 
 # %%
 market = artificial_market(16, seed=0)
@@ -287,6 +299,10 @@ for ax, network, title in zip(
     network.plot(ax, hubs=True, positions=right)
     ax.set_title("", loc="left")
     ax.set_title(title, size=11)
+if becomes_hub:
+    role = f"Bank {name} becomes a hub that lends to {after}."
+else:
+    role = f"Bank {name} lends to {after}."
 page.figure(
     "hubs",
     fig,
@@ -294,8 +310,7 @@ page.figure(
     caption=f"""The same {len(market)} banks, linked as cheaply as we can in two ways. An arrow is
     a loan, and each bank's total lending and borrowing are the same in both. On the left, no bank
     lends to more than {flat.out_degrees.max()} others. On the right, each further link costs a
-    lender {1 - learning.gamma_a:.0%} less than its last, and bank {name}
-    {"becomes a hub that lends" if becomes_hub else "lends"} to {after}.""",
+    lender {1 - learning.gamma_a:.0%} less than its last. {role}""",
     alt=f"""Two drawings of the same banks on a ring. Bank {name} lends to {before} of the others on
     the left, and to {after} on the right.""",
 )
@@ -314,6 +329,8 @@ elif saving > 1e-9:
     """)
 else:
     page.say("At these prices we find no gain in rearranging the links of [the figure](#hubs).")
+if learnt.links < flat.links:
+    page.say("The first search stopped short of the fewest links, since the second found fewer.")
 
 # %% [markdown]
 # In this picture the lenders bear the whole cost. Later chapters ask what changes when borrowers
@@ -359,16 +376,27 @@ for label, loans in {"Paired": [10, 0, 0, 10], "Spread": [5, 5, 5, 5]}.items():
 # 50%, and count the further defaults over all first defaults, on `world` and on `even`. Does
 # spreading evenly understate the danger at every ratio?
 
+
+# %% tags=["starter"]
+def all_defaults(network: nr.Network, ratio: float) -> int:
+    return 0  # Add up the further defaults over all first defaults, as `further` counts them.
+
+
+to_check = all_defaults(world, capital_ratio)  # This should equal true.sum().
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # The counts depend greatly on the ratio, which is why no single one of them should be
 # quoted as a fact about these countries. Compare the two columns within each row.
 
+
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
+def all_defaults(network: nr.Network, ratio: float) -> int:
+    capital = ratio * world.assets
+    return sum(nr.default_cascade(network, capital, code).further_defaults for code in world.names)
+
+
 for ratio in (0.1, 0.2, 0.3, 0.4, 0.5):
-    on_true, on_even = (
-        sum(nr.default_cascade(x, ratio * world.assets, code).further_defaults for code in x.names)
-        for x in (world, even)
-    )
+    on_true, on_even = all_defaults(world, ratio), all_defaults(even, ratio)
     print(f"capital {ratio:.0%}: true {on_true:3}, spread evenly {on_even:3}")

@@ -17,24 +17,32 @@ BORROWERS = '"K": 51, "L": 14, "M": 13, "N": 10, "O": 9, "P": 3'
 
 @pytest.fixture
 def run(monkeypatch, tmp_path_factory):
-    """Return a function that runs a chapter here, and returns its paragraphs and captions."""
+    """Return a function that runs a chapter here, and returns its paragraphs and captions.
+
+    Afterwards its attribute ``names`` holds the chapter's variables, and ``html`` its controls.
+    """
     shown = []
 
     def display(bundle, raw, metadata):
         shown.append(f"{bundle.get('text/markdown', '')} {metadata[RECORD].get('alt', '')}")
+        if "text/html" in bundle:
+            run_chapter.html = bundle["text/html"]
 
     monkeypatch.setattr("IPython.display.display", display)
     monkeypatch.setattr(plt, "show", lambda: None)
     monkeypatch.setenv("NETRECON_CACHE", str(tmp_path_factory.getbasetemp() / "studies"))
 
-    def run_chapter(name, edits=None, **parameters):
-        """``edits`` maps a text in the visible code to what a reader puts in its place."""
+    def run_chapter(name, edits=None, until=None, **parameters):
+        """``edits`` maps a text in the visible code to what a reader puts in its place.
+
+        The run stops after the first cell that holds the text ``until``.
+        """
         cells = jupytext.read(ROOT / "notebooks" / f"{name}.py").cells
         cells = [cell for cell in cells if cell.cell_type == "code"]
         for old, new in (edits or {}).items():
             (cell,) = [x for x in cells if old in x.source and not is_folded(x)]
             cell.source = cell.source.replace(old, new)
-        names = {}
+        names = run_chapter.names = {}
         with warnings.catch_warnings(action="error"), np.errstate(), plt.rc_context():
             # The oldest matplotlib allowed calls pyparsing by names that are now deprecated.
             warnings.filterwarnings("ignore", "", DeprecationWarning, "matplotlib|pyparsing")
@@ -43,6 +51,8 @@ def run(monkeypatch, tmp_path_factory):
                 if "parameters" in tags(cell):
                     assert set(parameters) <= set(names)
                     names |= parameters
+                if until and until in cell.source:
+                    break
         return " ".join(" ".join(shown).split())
 
     return run_chapter
@@ -83,6 +93,14 @@ def test_another_market_leaves_the_paper_s_example_as_it_is(run, edits, phrase):
     assert "This is not the paper's market" in words
     assert phrase in words
     assert "yields B, D, F" in words
+
+
+def test_names_stay_text_in_prose_and_captions(run):
+    edits = {'{"A": 50, "B": 15, "C": 12': '{"<b>三菱</b> $x_$": 50, "みずほ": 15, "ꡀꡁ": 12'}
+    words = run("six_banks", edits, until="loser =")
+    name = r"\<b\>三菱\</b\> \$x\_\$"
+    for phrase in ("bank {} is orange", "So {} becomes a hub", "the bill of bank {} rises"):
+        assert phrase.format(name) in words
 
 
 def test_the_opening_chapter_without_a_cascade_or_a_discount(run):
@@ -129,11 +147,19 @@ def test_equal_banks_leave_both_discounts_nothing_to_do(run):
     assert "core (f)" in words
 
 
-def test_one_market_claims_no_core_without_a_discount(run):
+def test_one_market_without_a_discount_and_with_its_controls(run):
     words = run("one_market", gamma=1.0, sigma=0, **SMALL_STUDY)
     assert "No regime has a discount" in words
-    assert "as the paper says" not in words
     assert "market of 12 banks" in words
+    assert "| Calibrated | Sorted corner rule |" in words
+    assert "| Calibrated | Links by size |" in words
+
+
+def test_one_market_says_when_minimum_density_is_not_the_sparsest(run):
+    search = '"pnwcr", costs, seed, effort=effort'
+    edits = {search: '"nwcr" if name == "Minimum density" else "pnwcr", costs, seed'}
+    words = run("one_market", edits, until="sparsest =", number=0, **SMALL_STUDY)
+    assert "the search stopped short under *Minimum density*" in words
 
 
 def test_the_search_chapter_on_other_markets(run):
