@@ -1,5 +1,6 @@
 """The reference pages say what the code does, and their examples run."""
 
+import csv
 import doctest
 import re
 import shlex
@@ -84,6 +85,7 @@ def test_the_limits_are_those_of_the_code():
         sheets.MAX_BYTES,
         workbooks.MAX_UNPACKED_BYTES,
         rows.MAX_CELLS,
+        csv.field_size_limit(),
         banks.MAX_BANKS,
         finding.HEADER_ROWS,
         writers.MAX_MATRIX_BANKS,

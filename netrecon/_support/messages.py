@@ -2,10 +2,17 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
-from netrecon.errors import Notice
+from netrecon.errors import InputError, Notice
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+#: A refusal spells out this many cases, and counts the rest.
+MOST_CASES = 50
 
 #: What a message calls each file that a command may read beside its main one.
 _FILES = {
@@ -15,7 +22,7 @@ _FILES = {
 }
 _READING_FLAG = re.compile(
     r"(?<=[( ])--(?=(sheet|lender|borrower|amount|rows|(no-)?labels|where|exclude|keep"
-    r"|drop-missing|decimal|separator|encoding)\b)"
+    r"|drop-missing|missing-as-zero|sum-repeats|decimal|separator|encoding)\b)"
 )
 
 
@@ -62,3 +69,24 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     items = list(values)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(quote, items[:most])) + rest
+
+
+def sentences(cases: Sequence[str]) -> str:
+    """Join the cases of a refusal, each of which is a sentence."""
+    rest = f" There are {len(cases) - MOST_CASES:,} more." if len(cases) > MOST_CASES else ""
+    return " ".join(cases[:MOST_CASES]) + rest
+
+
+def all_at_once(
+    read: Callable[[Item], Value], items: Iterable[Item], advice: str = ""
+) -> list[Value]:
+    """Read every item, or refuse all the faulty ones in one message."""
+    values, faults = [], []
+    for item in items:
+        try:
+            values.append(read(item))
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError(f"{sentences(faults)} {advice}".strip())
+    return values

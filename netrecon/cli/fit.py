@@ -14,6 +14,7 @@ from netrecon.files.fallback import Fallback, fallback
 from netrecon.network import Network
 
 _LAYOUT = ("sheet", "lender", "borrower", "amount", "labels", "separator")
+_MISSING = ("drop_missing", "missing_as_zero")
 
 
 def register(subparsers: Any) -> None:
@@ -68,7 +69,9 @@ def _read_previous(args: argparse.Namespace, own: dict[str, Any]) -> Network:
     """Read the earlier network. It is most likely laid out like the later one, but need not be."""
     later = reading.given(args, reading.NETWORK)
     layout = {name: later[name] for name in _LAYOUT if name in later}
-    shared: dict[str, Any] = {"drop_missing": bool(args.drop_missing)}
+    shared: dict[str, Any] = {"sum_repeats": bool(args.sum_repeats)}
+    if not set(_MISSING) & set(own):
+        shared |= {name: later[name] for name in _MISSING if name in later}
     shared |= {name: fallback(later.get(name)) for name in ("rows", "decimal", "encoding")}
     if not {"exclude", "keep"} & set(own):
         shared |= {name: [Fallback(x) for x in later.get(name, ())] for name in ("exclude", "keep")}

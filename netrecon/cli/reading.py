@@ -41,6 +41,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "exclude": _repeated("NAME", "leave out this bank or total"),
     "keep": _repeated("NAME", "count this as a bank although it looks like a total"),
     "drop_missing": {"action": "store_true", "help": "leave out rows with a missing amount"},
+    "missing_as_zero": {"action": "store_true", "help": "read a missing amount as zero"},
+    "sum_repeats": {"action": "store_true", "help": "add up the rows of a repeated bank or link"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark: point or comma"},
     "separator": {"metavar": "CHARACTER", "help": "what parts the cells; tab for a tab"},
     "encoding": {"metavar": "NAME", "help": "the text encoding, such as cp1250"},
@@ -51,7 +53,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "unit": {"metavar": "X", "help": "round amounts to multiples of X"},
 }
-_ROWS = ("where", "exclude", "keep", "drop_missing")
+_ROWS = ("where", "exclude", "keep", "drop_missing", "missing_as_zero", "sum_repeats")
 _TEXT = ("decimal", "separator", "encoding")
 #: The options that concern a market's two sides, and not its capital.
 SIDES = ("assets", "liabilities", "unequal", "unit")
@@ -125,11 +127,19 @@ def check_standard_input(*paths: str | None) -> None:
         raise InputError("Only one file can come from standard input.")
 
 
+def _add_main_file(
+    parser: argparse.ArgumentParser, name: str, text: str, flags: Sequence[str]
+) -> None:
+    # A usage line with every flag would put those of other files before the main ones' help.
+    parser.usage = f"%(prog)s {name} [options]"
+    parser.add_argument("file", metavar=name, help=text)
+    add_flags(parser, flags)
+
+
 def add_market(parser: argparse.ArgumentParser) -> None:
     """Add the file of balance sheets and the flags that say how to read it."""
     text = "a CSV, TSV, xlsx or xls file, or - for standard input"
-    parser.add_argument("file", metavar="FILE", help=text)
-    add_flags(parser, MARKET)
+    _add_main_file(parser, "FILE", text, MARKET)
 
 
 def market(args: argparse.Namespace) -> Market:
@@ -140,8 +150,7 @@ def market(args: argparse.Namespace) -> Market:
 def add_network(parser: argparse.ArgumentParser) -> None:
     """Add the file of an observed network and the flags that say how to read it."""
     text = "a list of links, a square matrix or GraphML; - for standard input"
-    parser.add_argument("file", metavar="EDGES", help=text)
-    add_flags(parser, NETWORK)
+    _add_main_file(parser, "EDGES", text, NETWORK)
 
 
 def network(args: argparse.Namespace) -> Network:

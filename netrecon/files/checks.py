@@ -4,21 +4,23 @@ A fault that the headers prove is refused. One that only the amounts suggest get
 data stay as they are.
 """
 
-import datetime
 import math
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
+from netrecon._support.matrices import words
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import headers
-from netrecon.files.numbers import parse
+from netrecon.files.headings import parts
+from netrecon.files.numbers import Cell, is_date, is_missing, is_number, parse
 from netrecon.files.rows import Row
-from netrecon.files.tables import Table
+from netrecon.files.tables import Table, rank
 from netrecon.market import Market
 from netrecon.network import Network
 
@@ -32,13 +34,30 @@ RATIO_RANGE = (3, 60)
 RATIO_SPREAD = 10
 #: A network is taken to be the wrong way round if turning it cuts its misfit to this share,
 TURNED_MISFIT = 0.4
-#: from at least this share of the market.
-LEAST_MISFIT = 0.1
-#: The years that a balance sheet may be of.
-YEARS = range(1990, 2100)
+#: or if the banks' net positions are opposed by this many standard errors.
+OPPOSED = 3
 
 
 # What the headers prove
+
+
+def check_one_unit(table: Table, rows: Sequence[Row], values: Sequence[int]) -> None:
+    """Refuse a column that gives the rows different currencies or scales.
+
+    It says nothing about amounts whose own header states that currency or scale.
+    """
+    stated = [headers.unit(table.header.at(column)) for column in values]
+    for column in sorted(set(table.spare_columns()) - set(values)):
+        held = Counter(x for row in rows if not is_missing(x := row.at(column)) and x != "-")
+        currencies, scales = headers.units_in(table.header.at(column), held)
+        if (len(currencies) > 1 and not all(x.currencies for x in stated)) or (
+            len(scales) > 1 and not all(x.scale for x in stated)
+        ):
+            raise InputError(
+                f"The amounts are in different units: {table.title(column)} holds "
+                f"{listing(held, 20)}. Convert them to one. If they are converted already, delete "
+                "that column, or give their unit in their header, as in 'amount (EUR m)'."
+            )
 
 
 def check_units(table: Table, one: int, other: int) -> None:
@@ -59,7 +78,8 @@ def check_units(table: Table, one: int, other: int) -> None:
 def check_side_units(table: Table, amounts: Mapping[str, Sequence[Decimal | None]]) -> None:
     """Refuse sides in different units. A row of units is overruled if the two sides balance."""
     columns = table.columns["assets"], table.columns["liabilities"]
-    check_units(replace(table, units={}), *columns)
+    top = Row(table.header.number, [parts(title)[0] for title in table.header.cells])
+    check_units(replace(table, header=top, units={}), *columns)
     try:
         check_units(table, *columns)
     except InputError as error:
@@ -93,11 +113,43 @@ def check_sides(table: Table, guessed: Sequence[str]) -> None:
             f"{listing(titles[side] for side in others)}. If they are, choose them with "
             f"{' and '.join(map(option, others))}."
         )
-    for side in weak:
+    net = [side for side in guessed if "net" in words(titles[side]).split()]
+    for side in net:
+        fitting = rivals(table, side)
+        if gross := [x for x in fitting if rank(x, side) > headers.WEAK or "gross" in words(x)]:
+            raise InputError(
+                f"Column {quote(titles[side])} holds net amounts, and {listing(gross)} may hold "
+                f"the gross ones. Choose with {option(side)}."
+            )
+    for side in dict.fromkeys(weak + net):
         doubt = f"Column {quote(titles[side])} may not hold interbank {side}."
-        if headers.SPECIFIC in ranks.values():
+        if side in weak and headers.SPECIFIC in ranks.values():
             raise InputError(f"{doubt} If it does, choose it with {option(side)}.")
         table.sheet.notices.append(f"{doubt} Confirm or change it with {option(side)}.")
+
+
+def rivals(table: Table, role: str) -> list[Cell]:
+    """Return the titles of the unread columns of numbers, or items, that could fill a role too."""
+    columns = [c for c in table.spare_columns() if headers.is_rival(table.header.at(c), role)]
+    titles = [
+        table.header.at(column)
+        for column in columns
+        if any(is_number(row.at(column)) and not is_date(row.at(column)) for row in table.rows)
+    ]
+    return titles + [item for item in table.other_items if headers.is_rival(item, role)]
+
+
+def rival_capital_notices(table: Table, chosen: bool) -> list[str]:
+    """Name what else could be capital. Beside a ``chosen`` column, only reserves are news."""
+    column = table.columns["capital"]
+    others = [x for x in rivals(table, "capital") if not chosen or headers.names_reserves(x)]
+    if not others:
+        return []
+    return [
+        f"Capital was read from {table.title(column)} alone, not from {listing(others)}. If it is "
+        f"only a part, as paid-up shares are, add the parts up in one column; see "
+        f"{option('capital')}."
+    ]
 
 
 # What the amounts suggest
@@ -148,14 +200,14 @@ def _could_be_ratios(capital: np.ndarray) -> bool:
     return max(inside) >= 0.9 and len(set(capital.tolist())) > 1
 
 
-def constant_notices(table: Table, banks: Mapping[str, Row], is_turned: bool) -> list[str]:
+def constant_notices(table: Table, banks: Mapping[str, Row]) -> list[str]:
     """Name the supposed banks that have one value for every item, as a date or a code has.
 
     Two equal sides are common, so they count only among banks in columns, or if they spell a date.
     """
     sides = [table.columns[role] for role in ("assets", "liabilities") if role in table.columns]
     items = {c for role, c in table.columns.items() if role != "bank"}
-    if is_turned:
+    if is_turned := table.sheet.is_turned:
         items |= set(range(len(table.header.cells))) - {table.columns.get("bank")}
     if len(set(sides)) < 2:
         return []
@@ -166,7 +218,7 @@ def constant_notices(table: Table, banks: Mapping[str, Row], is_turned: bool) ->
         if (
             len(set(values)) == 1
             and values[0]
-            and (is_turned or len(values) > 2 or _is_date(values[0]))
+            and (is_turned or len(values) > 2 or is_date(values[0]))
         ):
             constant[name] = values[0]
     if not constant or len(constant) == len(banks):
@@ -178,19 +230,11 @@ def constant_notices(table: Table, banks: Mapping[str, Row], is_turned: bool) ->
     ]
 
 
-def _is_date(value: Decimal) -> bool:
-    """Whether an amount could be a date, such as 2019, 201912 or 20191231."""
-    spelling = {4: "%Y", 6: "%Y%m", 8: "%Y%m%d"}.get(len(str(value)), "")
-    try:
-        return datetime.datetime.strptime(str(value), spelling).year in YEARS
-    except ValueError:
-        return False
-
-
 def fits_better_turned(network: Network, market: Market) -> bool:
     """Whether a network's lending is much more like the market's borrowing than its lending.
 
-    Shares are compared, so the network may be in another unit or cover only part of the loans.
+    The network may be in another unit, or cover only part of the loans. So shares of the market
+    are compared, and also whether the banks that lend more than they borrow are the same.
     """
     position = {name: i for i, name in enumerate(network.names)}
     shared = [i for i, name in enumerate(market.names) if name in position]
@@ -200,9 +244,18 @@ def fits_better_turned(network: Network, market: Market) -> bool:
     if not (sheets.any(axis=1).all() and links.any(axis=1).all()):
         return False
     sheets, links = (x / x.sum(axis=1, keepdims=True) for x in (sheets, links))
-    # Each of the two sides can differ by at most 2.
-    as_read, turned = (np.abs(x - sheets).sum() / 4 for x in (links, links[::-1]))
-    return bool(as_read > LEAST_MISFIT and turned < TURNED_MISFIT * as_read)
+    as_read, turned = (np.abs(x - sheets).sum() for x in (links, links[::-1]))
+    return bool(turned < TURNED_MISFIT * as_read - 1e-9) or _are_opposed(sheets, links)
+
+
+def _are_opposed(sheets: np.ndarray, links: np.ndarray) -> bool:
+    """Whether lending's part of a bank's business falls in one as it rises in the other."""
+    active = sheets.any(axis=0) & links.any(axis=0)
+    lending = [x[0, active] / x[:, active].sum(axis=0) for x in (sheets, links)]
+    if active.sum() < 4 or min(map(np.ptp, lending)) < 1e-9:
+        return False
+    r = np.corrcoef(lending)[0, 1]
+    return bool(r < 0 and r**2 * (active.sum() - 2) > OPPOSED**2 * (1 - r**2))
 
 
 def direction_notices(network: Network, market: Market) -> list[str]:

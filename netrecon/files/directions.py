@@ -1,6 +1,7 @@
-"""Which way a matrix in a file runs, by its corner, its title or its captions."""
+"""Which way a network in a file runs: a matrix by its captions, and a list by its header."""
 
 import re
+import shlex
 
 from netrecon._support.matrices import SIDES, axes_say, who_is_in_rows, words
 from netrecon._support.messages import listing, option, quote
@@ -13,6 +14,22 @@ from netrecon.files.tables import Table
 #: The rows above the header that may be its title, and the most words in a caption.
 TITLE_ROWS, CAPTION_WORDS = 3, 3
 _ADVICE = f"Set {option('rows')} to 'lenders' or 'borrowers'."
+_DEBTS = re.compile(r"\b(liabilit|owe[sd]|owing|debts?\b|payable)")
+_PARTIES = re.compile(r"lend|credit|borrow|debt")
+
+
+def list_direction(table: Table) -> tuple[str, bool] | None:
+    """Say which way a list with headers such as "from" was read, and if its amounts are debts."""
+    lender, borrower, amount = (table.columns[x] for x in ("lender", "borrower", "amount"))
+    if _PARTIES.search(words(f"{table.header.at(lender)} {table.header.at(borrower)}")):
+        return None
+    one, other = (shlex.quote(str(table.header.at(c) or c + 1)) for c in (lender, borrower))
+    sentence = (
+        f"The lenders were read from {table.title(lender)}, and the borrowers from "
+        f"{table.title(borrower)}. If {table.title(amount)} holds what the first owes the second, "
+        f"turn the links with --lender {other} --borrower {one}."
+    )
+    return sentence, _DEBTS.search(words(table.header.at(amount))) is not None
 
 
 def find_direction(table: Table, rows: str | None) -> tuple[str, str]:
@@ -43,7 +60,7 @@ def _file_says(table: Table, fallback: str | None) -> tuple[str, str] | None:
 
 def _by_default(table: Table) -> tuple[str, str]:
     corner = table.header.at(table.columns["lender"])
-    if re.search(r"\b(liabilit|owe[sd]|debts?\b)", words(corner)):
+    if _DEBTS.search(words(corner)):
         raise InputError(
             f"The corner {quote(corner)} does not say whether the rows lend or borrow. {_ADVICE}"
         )

@@ -21,6 +21,8 @@ class Entry(NamedTuple):
     hint: Hint
     amounts: list[Decimal | None]  #: its two sides, or its capital alone
     is_blank: bool = False  #: it has a name and nothing else, as a heading has
+    coded: bool = False  #: near the top, it has a name such as "Code", or leading zeros
+    counts: bool = False  #: near the top, its numbers count up
 
     @property
     def label(self) -> str:
@@ -52,6 +54,10 @@ class Entries:
     def named_as(self, *hints: Hint) -> np.ndarray:
         """Mark the rows whose names give one of these hints, unless they are kept."""
         return np.array([row.hint in hints for row in self.rows]) & ~self.kept
+
+    def is_largest(self, k: int) -> bool:
+        """Whether no row exceeds this one on either side."""
+        return not (self.printed.value > self.printed.value[k]).any()
 
     def gap(self, rows: Iterable[int]) -> Decimal:
         """Return what some rows lend, less what they borrow. With capital alone it is zero."""

@@ -5,13 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
+from netrecon.files.headings import HEADER_ROWS, possible_headers
 from netrecon.files.numbers import Cell, is_amount
 from netrecon.files.rows import Row
 from netrecon.files.sheets import Sheet
-from netrecon.files.tables import Column, Table, candidates, describe_header
-
-#: The header is looked for in this many rows that are not blank.
-HEADER_ROWS = 100
+from netrecon.files.tables import Column, Table, candidates, is_text, list_columns
 
 
 class NoTable(InputError):
@@ -23,30 +21,40 @@ def find_table(sheet: Sheet, choices: Mapping[str, Column], values: Sequence[str
     numbered = []
     if all(str(choice).isdecimal() for choice in choices.values()):
         numbered = [int(str(choices[role])) - 1 for role in values]
-    best, found = 0, dict[str, list[int]]()
-    for k, row in enumerate(sheet.rows[:HEADER_ROWS]):
-        if len(found) == len(choices) and _has_amounts(row, [found[role][0] for role in values]):
-            break
-        here = _roles_in(row, choices, values)
-        if numbered and len(here) < len(choices) and _has_amounts(row, numbered):
-            blank = Row(0, [""] * len(row.cells))  # There is no header at all.
-            return _with_columns(Table(sheet, blank, sheet.rows[k:], {}), choices)
-        if len(row.filled) > 1 and (len(here) > len(found) or len(here) == len(choices)):
-            best, found = k, here
+    rows, found = sheet.rows, dict[str, list[int]]()
+    best, body = rows[0], 0
+    for k, (header, stop) in enumerate(possible_headers(rows, joined=not sheet.is_turned)):
+        if len(found) == len(choices):
+            columns = [found[role][0] for role in values]
+            if k < body < len(rows) and all(is_amount(rows[body].at(c)) for c in columns):
+                continue  # This row is a line of the header that was found.
+            if _has_amounts(rows[k], columns):
+                break
+        here = _roles_in(header, choices, values)
+        if numbered and len(here) < len(choices) and _has_amounts(rows[k], numbered):
+            blank = Row(0, [""] * len(header.cells))  # There is no header at all.
+            return _with_columns(Table(sheet, blank, rows[k:], {}), choices)
+        if len(header.filled) > 1 and (len(here) > len(found) or len(here) == len(choices)):
+            best, body, found = header, stop, here
     if len(found) == len(choices):
-        return _with_columns(Table(sheet, sheet.rows[best], sheet.rows[best + 1 :], {}), choices)
+        return _with_columns(Table(sheet, best, rows[body:], {}), choices)
     absent = [role for role in choices if role not in found]
     named = [role if choices[role] is None else repr(choices[role]) for role in absent]
-    header = sheet.rows[best] if found else widest_row(sheet)
+    columns_found = list_columns(best) if found and is_text(best) else describe_columns(sheet)
     raise NoTable(
-        f"Found no column for {' or '.join(named)}. {describe_header(header)} "
+        f"Found no column for {' or '.join(named)}. {columns_found} "
         f"Choose with {' and '.join(map(option, absent))}, by header or by number."
     )
 
 
-def widest_row(sheet: Sheet) -> Row:
-    """Return the likeliest header, where no row has a word that is known."""
-    return max(sheet.rows[:20], key=lambda row: len(row.filled))
+def describe_columns(sheet: Sheet) -> str:
+    """List the columns of the likeliest header, where no row has a word that is known."""
+    early = [header for header, _ in possible_headers(sheet.rows)]
+    widest = max(len(row.filled) for row in early)
+    headings = [row for row in early if 2 * len(row.filled) > widest and is_text(row)]
+    if len(sheet.rows) > HEADER_ROWS and (not headings or widest < len(sheet.rows[-1].filled)):
+        return f"The header is looked for in the first {HEADER_ROWS} rows, and they hold none."
+    return list_columns(max(headings, key=lambda row: len(row.filled), default=Row(0, [])))
 
 
 def _roles_in(

@@ -6,9 +6,9 @@ from collections import Counter
 from typing import Any
 
 from netrecon._support import amounts
-from netrecon._support.messages import listing, option, quote
+from netrecon._support.messages import all_at_once, listing, option, quote
 from netrecon.errors import InputError
-from netrecon.files.link_totals import NO_TOTALS, Link
+from netrecon.files.link_totals import Link
 from netrecon.files.tables import Column
 
 
@@ -17,11 +17,6 @@ def is_graphml(data: Any) -> bool:
         return False
     start = _as_utf8(data[:20_000])
     return start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and b"<graphml" in start
-
-
-def says_no_totals(data: bytes) -> bool:
-    """Whether the file has the note that netrecon writes where a bank looks like a total."""
-    return f">{NO_TOTALS}</data>".encode() in _as_utf8(data)
 
 
 def _as_utf8(data: bytes) -> bytes:
@@ -40,7 +35,8 @@ def read_graphml(data: bytes, amount: Column, notices: list[str]) -> tuple[list[
         graph = next(reader(path=io.BytesIO(_as_utf8(data))))
         keys, values = reader.find_graphml_keys(reader.xml)
     except Exception as error:  # Parsers raise many kinds for a damaged file.
-        raise InputError(f"The file is not valid GraphML: {error}.") from error
+        cause = str(error) or "it holds no graph in the GraphML namespace"
+        raise InputError(f"The file is not valid GraphML: {cause}.") from error
     graphs = sum(element.tag.rpartition("}")[2] == "graph" for element in reader.xml.iter())
     edges = sum(element.tag.rpartition("}")[2] == "edge" for element in reader.xml.iter())
     if graphs > 1 and edges > graph.number_of_edges():
@@ -59,15 +55,17 @@ def graph_links(
     if not graph.is_directed():
         raise InputError("The graph is undirected, so it does not say who lends to whom.")
     wanted = ["exact_amount", "amount", "weight"] if amount is None else [str(amount)]
-    links = []
-    for lender, borrower, own in graph.edges(data=True):
-        held = {str(key).casefold(): value for key, value in (defaults | own).items()}
+
+    def link(edge: tuple[Any, Any, dict[str, Any]]) -> Link:
+        lender, borrower = names[edge[0]], names[edge[1]]
+        held = {str(key).casefold(): value for key, value in (defaults | edge[2]).items()}
         value = next((held[key.casefold()] for key in wanted if key.casefold() in held), None)
-        what = f"The amount from {quote(names[lender])} to {quote(names[borrower])}"
+        what = f"The amount from {quote(lender)} to {quote(borrower)}"
         if value is None:
             raise InputError(f"{what} is missing. Name its attribute with {option('amount')}.")
-        links.append((names[lender], names[borrower], amounts.to_decimal(str(value), what)))
-    return list(names.values()), links
+        return lender, borrower, amounts.to_decimal(str(value), what)
+
+    return list(names.values()), all_at_once(link, graph.edges(data=True))
 
 
 def _names(graph: Any, notices: list[str]) -> dict[str, str]:

@@ -5,10 +5,12 @@ A header is cut into plain words and given a rank for each role. The highest ran
 """
 
 import re
+from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 from netrecon._support.matrices import words
-from netrecon.files.numbers import CURRENCY, CURRENCY_CODES
+from netrecon.files.numbers import CURRENCY, CURRENCY_CODES, Cell, is_number
 
 #: The ranks. A ``WEAK`` header has the right word, beside others that may change its meaning.
 NONE, WEAK, PLAIN, SPECIFIC = range(4)
@@ -28,6 +30,7 @@ _SIDES = {
     r"|passiva|verbindlichkeiten|passifs?|dettes|pasivos?|passivos?|passivita",
 }
 _OTHER_PARTIES = re.compile(r"\b(external|outside|customers?|retail|non|excl\w*|without)\b")
+_RESERVES = re.compile(r"\b(reserv[ea]s?|riserve|\w*rucklagen|surplus|retained|share premium)\b")
 _AMOUNT = r"amounts?|weights?|values?|exposures?|claims?|volumes?|loans?|balances?|betrag|montant"
 _PATTERNS = {
     "bank": r"banks?|banque|banco|banca|institutions?|institut|entity|firm|company|lender"
@@ -66,6 +69,14 @@ _SIGNS = {
     "¥": {"JPY", "CNY"},
     "₹": {"INR"},
 }
+#: The headers of a column that gives each row's currency, and of one that gives any unit.
+_CURRENCY_COLUMN = re.compile(
+    r"((reporting|original|local) )?(currency|ccy|wae?hrung|devise|monnaie|moneda|valuta)"
+    r"( (code|name|unit))?"
+)
+_UNIT_COLUMN = re.compile(r"(units?|scale|multiplier|einheit)( (of )?\w+)?")
+#: Such a column may give a scale as a factor, or as a power of ten.
+_FACTOR = re.compile(r"[0369]|1(,?000)*")
 _RATIO = re.compile(r"\b(ratio|quote|pct|percent(age)?|per cent|bps|basis points)\b")
 _BALANCE_SHEET_SIDE = re.compile(r"asset|liab|aktiva|passi|a[ck]?ti[fv]|pasivo|attivita")
 _CODE = re.compile(r"\b(ids?|code|key|lei|bic|rssd|ticker|number|no|node|label|country)\b")
@@ -84,6 +95,7 @@ def _words(header: object) -> str:
     return words(_BILLIONS.sub(" bn ", text.replace("T€", " thousand €")))
 
 
+@lru_cache(maxsize=4096)  # Each layout that is tried asks about the same cells.
 def rank(header: object, role: str) -> int:
     """Say how well a header fits a role."""
     if not any(map(str.isalpha, str(header))):
@@ -131,6 +143,21 @@ def _is_bare(text: str) -> bool:
     return not _FILLER.sub("", text).strip()
 
 
+def is_rival(header: object, role: str) -> bool:
+    """Whether a column could hold a role's amounts too, or a part of them."""
+    text = _words(header)
+    if unit(header).is_ratio or _CODE.search(text):
+        return False
+    if role == "capital":
+        return bool(_ROLES[role].search(text)) or names_reserves(header)
+    return rank(header, role) > NONE
+
+
+def names_reserves(header: object) -> bool:
+    """Whether a header names the part of capital that is not shares."""
+    return _RESERVES.search(words(header)) is not None
+
+
 def names_other_parties(header: object) -> bool:
     """Whether a header says that its positions are not with banks, as "External assets" does."""
     return _OTHER_PARTIES.search(words(header)) is not None
@@ -156,3 +183,34 @@ def unit(header: object) -> Unit:
     currencies = set(re.findall(rf"\b[KMBT]?({CURRENCY_CODES})\b", text.upper()))
     currencies = currencies or {x for sign in _SIGNS if sign in str(header) for x in _SIGNS[sign]}
     return Unit(scales[0] if len(scales) == 1 else None, sorted(currencies), is_ratio)
+
+
+def gives_units(header: object) -> bool:
+    """Whether a header says that its column holds currencies or scales."""
+    return any(x.fullmatch(words(header)) for x in (_CURRENCY_COLUMN, _UNIT_COLUMN))
+
+
+def units_in(header: object, cells: Counter[Cell]) -> tuple[set[str], set[object]]:
+    """Return a column's currencies and scales, if its header or most of its cells name units."""
+    if gives_units(header) and all(_FACTOR.fullmatch(str(cell)) for cell in cells):
+        return set(), set(cells)
+    common = [(cell, count) for cell, count in cells.most_common(20) if _is_unit(cell)]
+    if not gives_units(header) and 2 * sum(count for _, count in common) <= cells.total():
+        return set(), set()
+    of_currencies = _CURRENCY_COLUMN.fullmatch(words(header)) is not None
+    currencies, scales = set(), set[object]()
+    for cell in cells:
+        found = unit(re.sub(r"(?i)\beuros?\b", "EUR", str(cell)))
+        codes = found.currencies or re.findall(r"\b[A-Z]{3}\b", "" if found.scale else str(cell))
+        if codes or (of_currencies and not found.scale):
+            currencies.add("USD" if "USD" in codes else (codes or [words(cell)])[-1])
+        scales.add(found.scale)
+    return currencies, scales
+
+
+def _is_unit(cell: Cell) -> bool:
+    """Whether a cell says nothing but a unit, as "EUR m" does. A lone letter may be a grade."""
+    if is_number(cell) or re.fullmatch(r"[A-Za-z]", str(cell)):
+        return False
+    found = unit(cell)
+    return bool(found.scale or found.currencies) and _is_bare(_words(cell))

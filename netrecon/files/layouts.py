@@ -4,23 +4,23 @@ import contextlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
 from netrecon._support.matrices import words
-from netrecon._support.messages import listing, option
+from netrecon._support.messages import all_at_once, listing, option
 from netrecon.errors import InputError
-from netrecon.files import headers, names, tidying
-from netrecon.files.finding import HEADER_ROWS, NoTable, find_table
-from netrecon.files.numbers import Cell, is_amount, is_number
+from netrecon.files import checks, headers, headings, names, repeats, tidying
+from netrecon.files.finding import NoTable, find_table
+from netrecon.files.numbers import is_amount, is_number
+from netrecon.files.options import Options
 from netrecon.files.rows import Row
 from netrecon.files.sheets import Sheet
 from netrecon.files.tables import Column, Table, candidates
-from netrecon.files.tidying import Where
 
 TURNED = "The banks are in columns, so a row here means a column of the file, and the reverse."
 _ITEM = re.compile(r"\b(items?|label|variable|indicator|position|series|measure|concept|account)\b")
-_UNIT = re.compile(r"(units?|scale|currency|einheit)( \w+)?")
 
 
 class Request(NamedTuple):
@@ -49,11 +49,6 @@ def find_layout(sheet: Sheet, request: Request) -> Table:
         raise NoTable(
             f"{error} If the banks are in columns, choose rows in the same way."
         ) from None
-
-
-def is_turned(table: Table) -> bool:
-    """Whether the file has its banks in columns."""
-    return TURNED in table.sheet.notices
 
 
 def _find_wide(sheet: Sheet, choices: Mapping[str, Column]) -> Table | None:
@@ -94,7 +89,7 @@ def _turnings(sheet: Sheet) -> Iterator[tuple[Sheet, dict[int, str]]]:
     codes = [row for row in rows[:start] if _holds_amounts(row)]
     remarks = [row for row in rows[start:] if _holds_only_text(row)]
     banks = [row for row in rows[start:] if row.filled and row not in remarks]
-    unit_rows = [row for row in rows[:start] + remarks if _UNIT.fullmatch(words(row.cells[0]))]
+    unit_rows = [row for row in rows[:start] + remarks if headers.gives_units(row.cells[0])]
     cells = enumerate(zip(*(row.cells for row in unit_rows), strict=True))
     units = {column: " ".join(map(str, texts)) for column, texts in cells}
     for header in [*reversed(sorted(rows[:start], key=_distinct_texts)), *remarks]:
@@ -102,7 +97,13 @@ def _turnings(sheet: Sheet) -> Iterator[tuple[Sheet, dict[int, str]]]:
         notices = [*sheet.notices, TURNED]
         if named := [row.cells[0] for row in remarks if row is not header and row.cells[0] != ""]:
             notices.append(f"Columns with no amounts were left out: {listing(named)}.")
-        yield replace(sheet, rows=[header, *body], notices=notices, index={}), units
+        # An item that is named once for several rows has their own names beside it.
+        beside = [
+            x for x in rows[:start] if x.number > header.number and x not in unit_rows + codes
+        ]
+        if any(header.at(c) == "" != x.at(c) for x in beside for c in range(1, len(x.cells))):
+            header = headings.join([header, *beside], [0])
+        yield replace(sheet, rows=[header, *body], notices=notices, index={}, is_turned=True), units
 
 
 def _holds_amounts(row: Row) -> bool:
@@ -124,10 +125,10 @@ def _distinct_texts(row: Row) -> int:
 def _find_long(sheet: Sheet, request: Request) -> Table | None:
     """Find a table with one row per bank and item, given the items or their column."""
     wanted = {words(choice) for choice in request.items.values() if choice is not None}
-    for k, header in enumerate(sheet.rows[:HEADER_ROWS]):
+    for header, stop in headings.possible_headers(sheet.rows):
         if len(header.filled) < 3 or not candidates(header, "amount", request.amount):
             continue
-        table = Table(sheet, header, sheet.rows[k + 1 :], {})
+        table = Table(sheet, header, sheet.rows[stop:], {})
         if (item := _item_column(table, request.item, wanted)) is None:
             continue
         amount = table.find("amount", request.amount)
@@ -170,30 +171,40 @@ def _check_items(table: Table, column: int, request: Request) -> None:
         )
 
 
-def widen(table: Table, request: Request, where: Where, mark: str | None) -> Table:
+def widen(table: Table, request: Request, options: Options) -> Table:
     """Return the usual table, with a column for each of the items that is chosen."""
     item, value = table.columns["item"], table.columns["amount"]
     chosen = {role: words(choice) for role, choice in request.items.items() if choice is not None}
     spelt = {cell: words(cell) for cell in {row.at(item) for row in table.rows}}
     name = table.columns["bank"] = _bank_column(table, request.bank)
     tidying.fill_down(table, name)
-    tidying.tidy(table, [value], where)
-    table.rows = [row for row in table.rows if spelt.get(row.at(item)) in chosen.values()]
+    tidying.tidy(table, [value], options.where)
+    others = dict.fromkeys(
+        x.at(item) for x in table.rows if spelt[x.at(item)] not in chosen.values()
+    )
+    table.rows = [row for row in table.rows if row.at(item) not in others]
     keys = [(table.sheet.text(row.at(name)), spelt[row.at(item)]) for row in table.rows]
-    tidying.check_unique(table, table.rows, keys, "Banks")
-    table.settle_spelling([value], mark)
+    repeats.check_unique(table, table.rows, keys, options.sum_repeats)
+    table.settle_spelling([value], options.mark)
 
     titles = [table.header.at(name), *(str(request.items[role]) for role in chosen)]
     columns = {role: column for column, role in enumerate(("bank", *chosen))}
-    wide = Table(table.sheet, Row(table.header.number, titles), [], columns, table.mark)
-    unit_columns = [c for c, x in enumerate(table.header.cells) if _UNIT.fullmatch(words(x))]
-    banks: dict[Cell, Row] = {}
-    for row, (who, what) in zip(table.rows, keys, strict=True):
-        bank = banks.setdefault(who, Row(row.number, [row.at(name), *("" for _ in chosen)]))
-        for role in (role for role, choice in chosen.items() if choice == what):
-            table.amount(row, value, signed=role == "capital")  # So an error names this row.
-            bank.cells[columns[role]] = row.at(value)
-            wide.units[columns[role]] = " ".join(str(row.at(c)) for c in unit_columns)
+    wide = Table(table.sheet, Row(table.header.number, titles), [], columns)
+    wide.other_items = list(map(str, others))
+    unit_columns = [c for c, title in enumerate(table.header.cells) if headers.gives_units(title)]
+    excludes = options.choices.excludes
+    banks: dict[str, Row] = {}
+    for row, (who, _) in zip(table.rows, keys, strict=True):
+        banks.setdefault(who, Row(row.number, [row.at(name), *("" for _ in chosen)]))
+    for role, choice in chosen.items():
+        own = [(who, x) for (who, what), x in zip(keys, table.rows, strict=True) if what == choice]
+        rows = [row for _, row in own]
+        checks.check_one_unit(table, [x for who, x in own if not excludes(who)], [value])
+        values = all_at_once(partial(table.money, column=value, signed=role == "capital"), rows)
+        for who, places in repeats.positions([who for who, _ in own]).items():
+            amount = repeats.add_up([values[k] for k in places], role)
+            banks[who].cells[columns[role]] = "" if amount is None else f"{amount:f}"
+        wide.units[columns[role]] = " ".join(str(x.at(c)) for x in rows[:1] for c in unit_columns)
     wide.rows = list(banks.values())
     return wide
 
@@ -202,8 +213,7 @@ def _bank_column(table: Table, bank: Column) -> int:
     """Of the columns that could name banks, take the one with the most distinct values."""
     if bank is not None:
         return table.find("bank", bank) or 0
-    spare = [c for c in range(len(table.header.cells)) if c not in table.columns.values()]
-    spare = [c for c in spare if not _ITEM.search(words(table.header.at(c)))]
+    spare = [c for c in table.spare_columns() if not _ITEM.search(words(table.header.at(c)))]
     ranks = {c: headers.rank(table.header.at(c), "bank") for c in spare}
     if not any(ranks.values()):
         raise InputError(f"Found no column of banks' names. Choose one with {option('bank')}.")

@@ -13,13 +13,11 @@ import numpy as np
 
 from netrecon._support.messages import listing, option, quote
 from netrecon.files import sums, totals
-from netrecon.files.names import Hint, are_alike, hint
+from netrecon.files.names import Hint, are_alike, closes, hint
 from netrecon.files.totals import Choices, Decision, Doubt, Evidence, Match, Verdict, verdict
 
 Link = tuple[str, str, Decimal]
 
-#: In a header or a corner cell, this says that every name in the file is a bank.
-NO_TOTALS = "no totals"
 #: Rows whose ratios agree to this many decimals are in proportion.
 RATIO_DECIMALS = 6
 
@@ -45,31 +43,40 @@ class Links(NamedTuple):
         return Links(self.names, self.ends[rows], self.printed.take(rows))
 
 
-def find_totals(links: Links, choices: Choices, notices: list[str]) -> set[str]:
-    """Return the names to leave out, or ask about those in doubt."""
-    decision = totals.settle(partial(decide, links), choices)
+def find_totals(links: Links, choices: Choices, ours: bool, notices: list[str]) -> set[str]:
+    """Return the names to leave out, or ask about those in doubt.
+
+    A list that could be ``ours`` holds a total only where the amounts leave no other reading.
+    """
+    decision = totals.settle(partial(decide, links, ours=ours), choices)
     notices += decision.notices
     return {links.names[k] for k in decision.left_out}
 
 
-def decide(links: Links, choices: Choices) -> Decision:
+def decide(links: Links, choices: Choices, ours: bool = False) -> Decision:
     """Take out the surest total, and weigh the rest again, until none is left."""
     names = links.names
     excluded = np.array([choices.excludes(name) for name in names])
     kept = np.array([choices.keeps(name) for name in names])
     hints = [_hint(name, choices) for name in names]
     gone = np.zeros(len(names), dtype=bool)
+    outside: dict[int, Doubt] = {}
     while True:
-        weighed = [x for x in _weigh(links.without(gone), hints) if not kept[x.place]]
+        weighed = [x for x in _weigh(links.without(gone), hints, ours) if not kept[x.place]]
         sure = [x for x in weighed if verdict(x.evidence) is Verdict.TOTAL]
         if sure:
-            gone[min(sure, key=_strength).place] = True
+            surest = min(sure, key=_strength)
+            gone[surest.place] = True
+            for k in surest.beyond:
+                reason = f"{quote(names[k])} is not counted by {quote(names[surest.place])}"
+                outside[k] = Doubt(k, names[k], reason)
         elif (excluded & ~gone).any():  # An excluded bank stays until now, as totals count it.
             gone |= excluded
         else:
             break
     doubts = {x.place: x.doubt for x in weighed if verdict(x.evidence) is Verdict.ASK}
-    if not doubts:
+    doubts |= {k: doubt for k, doubt in outside.items() if not gone[k] and not kept[k]}
+    if not doubts and not outside:
         grand = [k for k in np.flatnonzero(gone & ~excluded).tolist() if hints[k] is Hint.TOTAL]
         doubts = {doubt.place: doubt for k in grand for doubt in _counted_twice(links, gone, k)}
     notices = _notices(names, hints, gone & ~excluded, excluded)
@@ -87,6 +94,7 @@ def _hint(name: str, choices: Choices) -> Hint:
 class _Weighed(NamedTuple):
     evidence: Evidence
     doubt: Doubt  #: the question to ask, if it comes to that
+    beyond: list[int]  #: the names that it does not count, if it is the grand total
 
     @property
     def place(self) -> int:
@@ -99,7 +107,7 @@ def _strength(weighed: _Weighed) -> tuple[float, int]:
     return chance, weighed.place
 
 
-def _weigh(links: Links, hints: list[Hint]) -> Iterator[_Weighed]:
+def _weigh(links: Links, hints: list[Hint], ours: bool) -> Iterator[_Weighed]:
     """Yield the evidence about each name that could be a total, as a borrower and as a lender."""
     if not len(links.ends):
         return
@@ -107,15 +115,18 @@ def _weigh(links: Links, hints: list[Hint]) -> Iterator[_Weighed]:
     for side, other, partners in ((borrowers, lenders, "lender"), (lenders, borrowers, "borrower")):
         for k in np.flatnonzero(side.suspects()).tolist():
             match = side.match(k)
+            if ours and not all(x.is_unlike_a_bank(k) for x in (side, other) if k in x.own):
+                continue
+            covers = side.covers(k) and other.covers(k) and not ours
             evidence = Evidence(
                 hints[k],
                 match,
                 must_be_bank=match is None and not side.is_largest(k),
-                borne_out=hints[k] is Hint.TOTAL and side.covers(k) and other.covers(k),
+                borne_out=hints[k] is Hint.TOTAL and covers,
             )
             holds = "a sum" if match else "the largest amount, though not the sum of the others"
             reason = f"For each {partners}, {quote(links.names[k])} holds {holds}"
-            yield _Weighed(evidence, Doubt(k, links.names[k], reason))
+            yield _Weighed(evidence, Doubt(k, links.names[k], reason), side.beyond(k))
 
 
 class _Side:
@@ -154,6 +165,30 @@ class _Side:
         rows = self.own == k
         enough = self.value[rows] * totals.EXCESS >= self.rest[rows]
         return bool(rows.sum() > 1 and self.is_largest(k) and enough.all())
+
+    def is_unlike_a_bank(self, k: int) -> bool:
+        """Whether a name is a sure sum, or holds the others' sum or more wherever a total would."""
+        rows, match = self.own == k, self.match(k)
+        if match is not None and match.chance < totals.SURE:
+            return True
+        everywhere = np.isin(self.partner[self.siblings > 1], self.partner[rows]).all()
+        never_alone = rows.sum() > 1 and (self.siblings[rows] > 2).all()
+        ratios = np.unique((self.largest[rows] / self.value[rows]).round(RATIO_DECIMALS))
+        in_proportion = len(ratios) <= 2 < rows.sum() and ratios.all()  # As under maximum entropy.
+        covers = self.covers(k) and not in_proportion
+        return bool((everywhere or never_alone) and (match is not None or covers))
+
+    def beyond(self, k: int) -> list[int]:
+        """Return the names that stand on the far side of a grand total, and nowhere within it."""
+        if not closes(self.names[k]):
+            return []
+        within, past = np.zeros((2, len(self.own)), dtype=bool)
+        for row in np.flatnonzero((self.own == k) & self.fits).tolist():
+            first, stop = self.found.first[row], self.found.stop[row]
+            low, high = np.searchsorted(self.partner, self.partner[row] + np.array([0, 1]))
+            within[first:stop] = True
+            past[slice(stop, high) if first < row else slice(low, first)] = True
+        return np.setdiff1d(self.own[past], [k, *self.own[within]]).tolist()
 
     def match(self, k: int) -> Match | None:
         rows, found = np.flatnonzero(self.own == k), self.found

@@ -8,9 +8,10 @@ from netrecon._support.messages import listing, quietly, quote
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
 from netrecon.files import checks
-from netrecon.files.banks import SIDES, Banks, Options, read_banks
+from netrecon.files.banks import SIDES, Banks, read_banks
 from netrecon.files.layouts import Request
 from netrecon.files.numbers import check_mark
+from netrecon.files.options import Options
 from netrecon.files.rows import Row
 from netrecon.files.sheets import load, read_sheets
 from netrecon.files.totals import Choices
@@ -32,6 +33,8 @@ def read_market(
     exclude: Iterable[str] = (),
     keep: Iterable[str] = (),
     drop_missing: bool = False,
+    missing_as_zero: bool = False,
+    sum_repeats: bool = False,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -63,12 +66,26 @@ def read_market(
         Use only the rows with these values, as in ``{"date": "2023-12-31"}``.
     drop_missing
         Leave out banks with a missing amount, instead of refusing the file.
+    missing_as_zero
+        Read missing assets and liabilities as zero instead. Missing capital stays missing.
+    sum_repeats
+        Add up the rows of a bank that has several. Capital that is the same in each counts once.
     decimal
         The decimal mark, ``"point"`` or ``"comma"``.
     separator, encoding
         Those of a text file, such as ``";"`` and ``"cp1250"``.
     unequal, unit
         As for :class:`~netrecon.Market`.
+
+    Returns
+    -------
+    Market
+        The banks in the file's order, and an outside counterparty if one was added.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is ambiguous, or holds a market that no network fits.
 
     Examples
     --------
@@ -77,7 +94,8 @@ def read_market(
     <Market of 7 banks, total 20,770.5>
     """
     items = {"assets": assets, "liabilities": liabilities, "capital": capital}
-    options = Options(where, Choices.of(exclude, keep), drop_missing, check_mark(decimal))
+    choices, mark = Choices.of(exclude, keep), check_mark(decimal)
+    options = Options(where, choices, mark, drop_missing, missing_as_zero, sum_repeats)
     sheets = read_sheets(load(path), sheet, separator, encoding)
     banks = read_banks(sheets, Request(SIDES, items, bank, item, amount), options)
     market = _to_market(banks, banks.amounts["assets"], banks.amounts["liabilities"], unequal, unit)
@@ -98,6 +116,8 @@ def read_capital(
     exclude: Iterable[str] = (),
     keep: Iterable[str] = (),
     drop_missing: bool = False,
+    missing_as_zero: bool = False,
+    sum_repeats: bool = False,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -106,8 +126,8 @@ def read_capital(
 
     The options are those of :func:`read_market`.
     """
-    choices, known = Choices.of(exclude, keep), frozenset(network.names)
-    options = Options(where, choices, drop_missing, check_mark(decimal), known)
+    choices, mark, known = Choices.of(exclude, keep), check_mark(decimal), frozenset(network.names)
+    options = Options(where, choices, mark, drop_missing, missing_as_zero, sum_repeats, known)
     sheets = read_sheets(load(path), sheet, separator, encoding)
     request = Request(("capital",), {"capital": capital}, bank, item, amount)
     banks = read_banks(sheets, request, options)

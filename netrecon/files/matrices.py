@@ -4,15 +4,16 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from netrecon._support.matrices import words
 from netrecon._support.messages import listing
 from netrecon.errors import InputError
-from netrecon.files.finding import HEADER_ROWS
+from netrecon.files.headings import HEADER_ROWS
 from netrecon.files.numbers import Cell, is_amount, is_missing, is_number, is_zero
 from netrecon.files.rows import Row
 from netrecon.files.sheets import Sheet
-from netrecon.files.tables import Table
+from netrecon.files.tables import Table, is_text
 
 NO_LABELS = "labels=False (--no-labels)"
 
@@ -30,6 +31,28 @@ def find_matrix(sheet: Sheet, labels: bool | None, last_row: float = math.inf) -
         if table := _labelled_on_the_right(sheet, header, below):
             return table
     return None
+
+
+def why_no_matrix(sheet: Sheet) -> str:
+    """Say what keeps a sheet from being a matrix."""
+    for header, row in pairwise(sheet.rows[:HEADER_ROWS]):
+        across = header.cells[1:] if len(header.cells) >= len(row.cells) else header.cells
+        if len(row.filled) > 2 and all(map(is_amount, row.cells[1:])):
+            down = [x.at(0) for x in sheet.rows if x.number >= row.number]
+            if is_text(header) and not is_amount(row.cells[0]):
+                return f"As a matrix, its {labels_differ(down, [x for x in across if x != ''])}"
+            break
+    return f"A matrix needs the same names along its first row and first column, or {NO_LABELS}."
+
+
+def labels_differ(down: Sequence[Cell], across: Sequence[Cell]) -> str:
+    """Name the labels that only one axis has."""
+    lone = [
+        f"only the {axis} have {listing(found)}"
+        for axis, own, other in (("rows", down, set(across)), ("columns", across, set(down)))
+        if (found := [label for label in own if label not in other])
+    ]
+    return f"rows' and columns' labels differ: {', and '.join(lone)}. Give both the same names."
 
 
 def _labelled(sheet: Sheet, header: Row, below: list[Row]) -> Table | None:

@@ -5,9 +5,12 @@ amounts.
 """
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from enum import Enum, auto
 
 from netrecon._support.matrices import words
+from netrecon._support.messages import listing
 
 
 class Hint(Enum):
@@ -81,9 +84,25 @@ def is_total(name: object) -> bool:
     return name != "" and hint(str(name)) is Hint.TOTAL
 
 
+def closes(name: str) -> bool:
+    """Whether a total of this name is of the whole list, and not of a part."""
+    return hint(name) is Hint.TOTAL and "sub" not in name.lower()
+
+
 def is_label(header: object) -> bool:
     """Whether a column's header says that it describes the items, as "DATE_CODE" does."""
     return _LABEL.fullmatch(words(header)) is not None
+
+
+def spelling_notices(banks: Sequence[str]) -> list[str]:
+    """Name the banks that differ only in case, spaces or punctuation, as "Alder" and "ALDER" do."""
+    plain = [" ".join(re.findall(r"\w+", name.casefold())) or name for name in banks]
+    spellings = Counter(plain)
+    alike = sorted((x, k) for k, x in enumerate(plain) if spellings[x] > 1)
+    shown = listing((banks[k] for _, k in alike), 20)
+    return (
+        [f"These are spelt almost alike, but count as different banks: {shown}."] if alike else []
+    )
 
 
 def are_alike(name: str, other: str) -> bool:

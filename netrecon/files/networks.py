@@ -1,26 +1,26 @@
 """Observed networks: a list of links, a labelled square matrix, or GraphML."""
 
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from netrecon._support import amounts
 from netrecon._support.labels import check_names
 from netrecon._support.matrices import SIDES
-from netrecon._support.messages import listing, option
+from netrecon._support.messages import listing, option, quote, sentences
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
-from netrecon.files import graphml, loans
-from netrecon.files.banks import Options
-from netrecon.files.directions import find_direction
+from netrecon.files import checks, graphml, loans, repeats, stored
+from netrecon.files.directions import find_direction, list_direction
 from netrecon.files.fallback import Fallback
 from netrecon.files.finding import NoTable, find_table, only_table
-from netrecon.files.link_totals import NO_TOTALS, Link, Links, find_totals
+from netrecon.files.link_totals import Link, Links, find_totals
 from netrecon.files.loans import Loan
-from netrecon.files.matrices import NO_LABELS, find_matrix
-from netrecon.files.names import is_total
+from netrecon.files.matrices import find_matrix, why_no_matrix
+from netrecon.files.names import is_total, spelling_notices
 from netrecon.files.numbers import check_mark
+from netrecon.files.options import Options
 from netrecon.files.sheets import Sheet, load, read_sheets
 from netrecon.files.tables import Column, Table
 from netrecon.files.totals import Choices
@@ -50,19 +50,45 @@ def read_network(
     exclude: Iterable[str] = (),
     keep: Iterable[str] = (),
     drop_missing: bool = False,
+    missing_as_zero: bool = False,
+    sum_repeats: bool = False,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
 ) -> Network:
     """Read a list of links, a square matrix or a GraphML file.
 
-    ``lender``, ``borrower`` and ``amount`` choose the columns of a list, by header or counted
-    from 1. ``rows`` says whether a matrix has ``"lenders"`` or ``"borrowers"`` in its rows, and
-    ``labels`` whether its first row and column name the banks. ``drop_missing`` leaves out links
-    whose amount is missing. The other options are those of :func:`~netrecon.read_market`.
-
     Whatever is left out is reported as a :class:`~netrecon.Notice`. The network's ``notices``
-    also say which way a matrix was read.
+    also say which way the links were read, where the file leaves that open.
+
+    Parameters
+    ----------
+    path
+        The file, or ``"-"`` for standard input.
+    lender, borrower, amount
+        The columns of a list, by header or counted from 1.
+    rows
+        Whether a matrix has ``"lenders"`` or ``"borrowers"`` in its rows.
+    labels
+        Whether a matrix's first row and column name the banks.
+    drop_missing
+        Leave out rows that lack their amount, their lender or their borrower.
+    missing_as_zero
+        Read a missing amount as no link.
+    sum_repeats
+        Add up the amounts of a link that is given more than once.
+    sheet, where, exclude, keep, decimal, separator, encoding
+        As for :func:`~netrecon.read_market`.
+
+    Returns
+    -------
+    Network
+        The banks and the links, without any totals among them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is ambiguous.
 
     Examples
     --------
@@ -70,14 +96,15 @@ def read_network(
     >>> read_network(data_path("inputs/observed_links.csv"))
     <Network of 7 banks and 14 links>
     """
-    options = Options(where, Choices.of(exclude, keep), drop_missing, check_mark(decimal))
+    choices, mark = Choices.of(exclude, keep), check_mark(decimal)
+    options = Options(where, choices, mark, drop_missing, missing_as_zero, sum_repeats)
     if rows not in (None, *SIDES):
         raise InputError(f"{option('rows')} must be 'lenders' or 'borrowers', not {rows!r}.")
     data, asked_rows = load(path), None if isinstance(rows, Fallback) else rows
     if graphml.is_graphml(data):
         if where or any(x is not None for x in (sheet, lender, borrower, asked_rows, labels)):
             raise InputError("A GraphML file has no sheets, rows or columns to choose.")
-        content = _read_graphml(data, amount, options.choices)
+        content = _read_graphml(data, amount, options)
     else:
         columns = {"lender": lender, "borrower": borrower, "amount": amount}
         sheets = read_sheets(data, sheet, separator, encoding)
@@ -85,10 +112,11 @@ def read_network(
         if "amount" not in table.columns:
             content = _read_matrix(table, rows, options)
         elif asked_rows is None and labels is None:
-            content = _read_list(table, _listed_banks(sheets), options)
+            content = _read_list(table, stored.listed_banks(sheets), columns, options)
         else:
             raise InputError("The options rows and labels are for a matrix, and this is a list.")
-    network = _build(content.names, content.links)
+    content.notices.extend(spelling_notices(list(dict.fromkeys(content.names))))
+    network = _build(content.names, _added_up(content.links) if sum_repeats else content.links)
     network.notices, network.ordered = (*content.remarks, *content.notices), content.ordered
     for notice in content.notices:
         warnings.warn(notice, Notice, stacklevel=2)
@@ -101,6 +129,11 @@ def from_graph(graph: Any, amount: str | None) -> Network:
         raise InputError(f"from_networkx takes a networkx graph, not {type(graph).__name__}.")
     names = dict(zip(graph, check_names(graph), strict=True))
     return _build(*graphml.graph_links(graph, names, amount, graph.graph.get("edge_default", {})))
+
+
+def _added_up(links: list[Link]) -> list[Link]:
+    groups = repeats.positions([link[:2] for link in links])
+    return [(*ends, amounts.total([links[k][2] for k in x])) for ends, x in groups.items()]
 
 
 def _build(names: Iterable[str], links: list[Link]) -> Network:
@@ -125,10 +158,7 @@ def _find_layout(sheet: Sheet, choices: Mapping[str, Column], labels: bool | Non
         if may_be_matrix and (matrix := find_matrix(sheet, labels)):
             return matrix
         if may_be_matrix and isinstance(error, NoTable):
-            raise NoTable(
-                f"{error} A matrix needs the same names along its first row and first column, "
-                f"or else {NO_LABELS}."
-            ) from None
+            raise NoTable(f"{error} {why_no_matrix(sheet)}") from None
         raise
     if may_be_matrix and (matrix := find_matrix(sheet, True, table.header.number)):
         return matrix  # Its banks have names such as "Target" and "Value".
@@ -137,26 +167,22 @@ def _find_layout(sheet: Sheet, choices: Mapping[str, Column], labels: bool | Non
     return table
 
 
-def _totals(
-    names: list[str], links: list[Link], choices: Choices, all_banks: bool, notices: list[str]
-) -> set[str]:
-    """Return the names to leave out. With ``all_banks``, the file says that it has no totals."""
-    names = list(dict.fromkeys(names))
-    choices.check(names)
+def _totals(table: Table, names: list[str], found: list[Loan], options: Options) -> set[str]:
+    """Return the names to leave out."""
+    names, links = list(dict.fromkeys(names)), _links(found)
+    options.choices.check(names)
     if not names:
         return set()
-    return find_totals(Links.of(names, links), choices.keeping(names if all_banks else ()), notices)
-
-
-def _table_totals(table: Table, names: list[str], found: list[Loan], options: Options) -> set[str]:
-    all_banks = any(NO_TOTALS in str(cell) for cell in table.header.cells)
+    links = _added_up(links) if options.sum_repeats else links
+    choices = options.choices.keeping(names if stored.has_no_totals(table) else ())
+    ours = stored.could_be_ours(table, links)
     try:
-        return _totals(names, _links(found), options.choices, all_banks, table.sheet.notices)
+        return find_totals(Links.of(names, links), choices, ours, table.sheet.notices)
     except InputError:
         # A missing amount makes a total miss its sum, and is the first thing to mend.
         gaps = [x for x in found if x.amount is None and not any(map(is_total, x[:2]))]
         gaps = [x for x in gaps if not any(map(options.choices.excludes, x[:2]))]
-        loans.complete(table, gaps, options.drop_missing)
+        loans.complete(table, gaps, options)
         raise
 
 
@@ -164,27 +190,42 @@ def _links(found: Iterable[Loan]) -> list[Link]:
     return [(x.lender, x.borrower, x.amount) for x in found if x.amount is not None]
 
 
-def _read_graphml(data: bytes, amount: Column, choices: Choices) -> _Content:
+def _read_graphml(data: bytes, amount: Column, options: Options) -> _Content:
+    """Read a graph. Each of its nodes is a bank, whatever its name and its amounts."""
     notices: list[str] = []
     names, links = graphml.read_graphml(data, amount, notices)
-    totals = _totals(names, links, choices, graphml.says_no_totals(data), notices)
-    names = [name for name in names if name not in totals]
-    return _Content(names, [link for link in links if totals.isdisjoint(link[:2])], notices)
+    options.choices.check(names)
+    if gone := set(filter(options.choices.excludes, names)):
+        notices.append(f"Left out as asked: {listing(sorted(gone))}.")
+    links = [link for link in links if gone.isdisjoint(link[:2])]
+    groups = repeats.positions([link[:2] for link in links])
+    if len(groups) < len(links) and not options.sum_repeats:
+        twice = (ends for ends, places in groups.items() if len(places) > 1)
+        cases = [f"The link from {quote(i)} to {quote(j)} is given twice." for i, j in twice]
+        raise InputError(f"{sentences(cases)} Add them up with {option('sum_repeats')}.")
+    return _Content([name for name in names if name not in gone], links, notices)
 
 
-def _read_list(table: Table, listed: list[str], options: Options) -> _Content:
+def _read_list(
+    table: Table, listed: list[str], columns: Mapping[str, Column], options: Options
+) -> _Content:
     """Read a list of links. ``listed`` are the banks that the file names elsewhere."""
-    notices, choices = table.sheet.notices, options.choices.keeping(listed)
-    found = loans.in_list(table, options.where, options.mark, choices)
+    notices, remarks = table.sheet.notices, list[str]()
+    options = replace(options, choices=options.choices.keeping(listed))
+    found = loans.in_list(table, options)
     names = list(dict.fromkeys(name for loan in found for name in (loan.lender, loan.borrower)))
-    totals = _table_totals(table, listed + names, found, options._replace(choices=choices))
+    totals = _totals(table, listed + names, found, options)
     found = [loan for loan in found if totals.isdisjoint((loan.lender, loan.borrower))]
     names = [name for name in dict.fromkeys(listed + names) if name not in totals]
-    spellings = Counter(name.casefold() for name in names)
-    if alike := [name for name in names if spellings[name.casefold()] > 1]:
-        notices.append(f"These count as different banks: {listing(alike)}.")
-    links = _links(loans.complete(table, found, options.drop_missing))
-    return _Content(names, links, notices, ordered=bool(listed))
+    if columns["lender"] is None and (direction := list_direction(table)):
+        sentence, are_debts = direction
+        (notices if are_debts else remarks).append(sentence)
+    others = checks.rivals(table, "amount")
+    if others and columns["amount"] is None and not listed:
+        title = table.title(table.columns["amount"])
+        notices.append(f"Read {title}, and not {listing(others)}; see {option('amount')}.")
+    links = _links(loans.complete(table, found, options))
+    return _Content(names, links, notices, bool(listed), remarks)
 
 
 def _read_matrix(table: Table, rows: str | None, options: Options) -> _Content:
@@ -194,21 +235,14 @@ def _read_matrix(table: Table, rows: str | None, options: Options) -> _Content:
         notices.append(direction)
     else:
         remarks.append(direction)
-    axes = loans.find_axes(table, options.where, options.choices)
+    axes = loans.find_axes(table, options)
     found = loans.in_matrix(table, axes, options.mark)
     if side == "borrowers":
         found = [Loan(x.borrower, x.lender, x.amount, x.row, x.column) for x in found]
     everyone = [name for _, name in (*axes.down, *axes.across)]
-    totals = _table_totals(table, everyone, found, options)
-    axes.check(totals)
+    totals = _totals(table, everyone, found, options)
+    axes.check(totals, options.sum_repeats)
     found = [loan for loan in found if totals.isdisjoint((loan.lender, loan.borrower))]
-    links = _links(loans.complete(table, found, options.drop_missing))
+    links = _links(loans.complete(table, found, options))
     names = [name for _, name in axes.down if name not in totals]
     return _Content(names, links, notices, remarks=remarks)
-
-
-def _listed_banks(sheets: list[Sheet]) -> list[str]:
-    """Return the names on a written workbook's second sheet, which keeps banks with no link."""
-    if [sheet.name for sheet in sheets] != ["links", "banks"] or sheets[1].rows[0].at(0) != "bank":
-        return []
-    return [str(row.at(0)) for row in sheets[1].rows[1:] if row.at(0) != ""]

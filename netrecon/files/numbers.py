@@ -4,10 +4,12 @@ One file uses one decimal mark. A cell that makes sense with only one mark settl
 rest; where no cell does and the mark matters, the file is refused.
 """
 
+import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
@@ -21,6 +23,8 @@ MISSING = frozenset(
     | {"null", "none", "missing", "\\n", "#n/a", "#na", "#nv", "#null!", "#value!", "#ref!"}
     | {"#div/0!", "#num!", "#name?"}
 )
+#: The years that a balance sheet may be of.
+YEARS = range(1990, 2100)
 _NIL = frozenset({"-", "--", "nil"})
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _PUNCTUATION = str.maketrans("−‐‑‒–—―’‘`", "-------'''")
@@ -80,6 +84,7 @@ def _split_sign(text: str) -> tuple[str, str]:
     return ("-", text[:-1]) if text.endswith("-") else ("", text)
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return parse(cell, ".") is not None or parse(cell, ",") is not None
@@ -98,6 +103,20 @@ def is_amount(cell: Cell) -> bool:
 def is_zero(cell: Cell) -> bool:
     """Whether a cell is zero with either decimal mark."""
     return 0 in (parse(cell, "."), parse(cell, ","))
+
+
+def is_date(number: object) -> bool:
+    """Whether a number could be a date, such as 2019, 201912 or 20191231."""
+    spelling = {4: "%Y", 6: "%Y%m", 8: "%Y%m%d"}.get(len(str(number)), "")
+    try:
+        return datetime.datetime.strptime(str(number), spelling).year in YEARS
+    except ValueError:
+        return False
+
+
+def is_period(cell: Cell) -> bool:
+    """Whether a short cell holds a year, as "2019Q4" and "31.12.2019" do."""
+    return len(str(cell)) < 20 and re.search(r"(?<!\d)(19|20)\d\d", str(cell)) is not None
 
 
 def is_ambiguous(cell: Cell) -> bool:

@@ -5,16 +5,16 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from netrecon._support.matrices import words
-from netrecon._support.messages import listing, option, quote
+from netrecon._support.messages import all_at_once, listing, option, quote, sentences
 from netrecon.errors import InputError
-from netrecon.files import headers, loans, tidying
-from netrecon.files.finding import HEADER_ROWS, NoTable, only_table, widest_row
+from netrecon.files import checks, headers, loans, repeats
+from netrecon.files.finding import NoTable, describe_columns, only_table
+from netrecon.files.headings import possible_headers
 from netrecon.files.numbers import Cell, check_mark, parse
+from netrecon.files.options import Options, Where
 from netrecon.files.rows import Row
 from netrecon.files.sheets import Sheet, load, read_sheets
-from netrecon.files.tables import Table, candidates, describe_header
-from netrecon.files.tidying import Where
-from netrecon.files.totals import Choices
+from netrecon.files.tables import Table, candidates
 
 COLUMNS = ("amount", "max", "link_cost", "rate")
 #: Tried in this order, so that "Maximum amount" is a limit and not a known loan.
@@ -43,19 +43,21 @@ def read_pairs(
     encoding: str | None = None,
 ) -> Pairs:
     """Read a file or a DataFrame, with the options of :func:`~netrecon.read_market`."""
-    mark = check_mark(decimal)
+    options = Options(where, mark=check_mark(decimal))
     table = only_table(read_sheets(load(source), sheet, separator, encoding), _find_layout)
     terms = {role: column for role, column in table.columns.items() if role in COLUMNS}
-    pairs = loans.pairs_in_list(table, list(terms.values()), where, Choices())
+    pairs = loans.pairs_in_list(table, list(terms.values()), options)
     rows, ends = [row for row, _ in pairs], [pair for _, pair in pairs]
-    if repeat := tidying.first_repeat(ends):
-        lender, borrower = ends[repeat[0]]
-        raise InputError(
-            f"The pair from {quote(lender)} to {quote(borrower)} is repeated, in rows "
-            f"{' and '.join(str(rows[k].number) for k in repeat)}. Give each pair one row."
-        )
+    if cases := [
+        f"The pair from {quote(lender)} to {quote(borrower)} is repeated, in rows "
+        f"{' and '.join(str(rows[k].number) for k in places)}."
+        for (lender, borrower), places in repeats.positions(ends).items()
+        if len(places) > 1
+    ]:
+        raise InputError(f"{sentences(cases)} Give each pair one row.")
+    checks.check_one_unit(table, rows, list(terms.values()))
     table.rows = [_plain(row, terms) for row in rows]
-    table.settle_spelling(list(terms.values()), mark)
+    table.settle_spelling(list(terms.values()), options.mark)
     columns = {role: _read_column(table, role, rows) for role in terms}
     return Pairs(ends, columns, table.sheet.notices)
 
@@ -63,7 +65,7 @@ def read_pairs(
 def _read_column(table: Table, role: str, as_written: list[Row]) -> list[Decimal | None]:
     column = table.columns[role]
     cells = [row.at(column) for row in as_written]
-    values = [table.money(row, column, signed=role == "rate") for row in table.rows]
+    values = all_at_once(lambda row: table.money(row, column, signed=role == "rate"), table.rows)
     if role in ("amount", "max") and any(map(_is_dash, cells)):
         table.sheet.notices.append(f"A dash under {role} was read as 0, which rules out the loan.")
     if role != "rate":
@@ -95,17 +97,17 @@ def term_in(cell: Cell) -> str | None:
 
 def _find_layout(sheet: Sheet) -> Table:
     """Find the first row that names a lender, a borrower and a term."""
-    for k, header in enumerate(sheet.rows[:HEADER_ROWS]):
+    for header, stop in possible_headers(sheet.rows):
         found = {role: candidates(header, role, None) for role in ("lender", "borrower")}
         for column, cell in enumerate(header.cells):
             if role := term_in(cell):
                 found.setdefault(role, []).append(column)
         if len(found) > 2 and all(found.values()):
             _check_header(header, found, sheet.notices)
-            return Table(sheet, header, sheet.rows[k + 1 :], {x: y[0] for x, y in found.items()})
+            return Table(sheet, header, sheet.rows[stop:], {x: y[0] for x, y in found.items()})
     raise NoTable(
         f"It needs the columns lender and borrower, and at least one of {', '.join(COLUMNS)}. "
-        f"{describe_header(widest_row(sheet))}"
+        f"{describe_columns(sheet)}"
     )
 
 

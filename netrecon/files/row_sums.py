@@ -32,7 +32,7 @@ def neighbour_sums(entries: Entries, rows: np.ndarray, certain: np.ndarray) -> d
     hinted_share = hinted.mean()  # Only the rows with such names are tried for their sake.
     for at in np.flatnonzero(np.isfinite(found.chance) & ~certain[rows]).tolist():
         k, run = int(rows[at]), rows[found.first[at] : found.stop[at]]
-        members = run[run != k]
+        members = _one_way(entries, k, run[run != k])
         one_sided = bool((entries.printed.value[k] == 0).any())
         # To be half of the whole market is a check in itself.
         whole = hinted[at] and len(members) == len(rows) - 1 and not found.loose[at]
@@ -50,6 +50,16 @@ def neighbour_sums(entries: Entries, rows: np.ndarray, certain: np.ndarray) -> d
     exact = set(rows[found.exact].tolist())
     subtotals = {k: x for k, x in result.items() if k in exact and entries.hint(k) is Hint.PLURAL}
     return {k: x for k, x in result.items() if k in exact or not _counts_twice(x, subtotals)}
+
+
+def _one_way(entries: Entries, k: int, members: np.ndarray) -> np.ndarray:
+    """Return just the rows above a sum, or below it, if it holds without the small ones beyond."""
+    for part in (members[members < k], members[members > k]):
+        if 1 < len(part) < len(members):
+            match = sums.compare(entries.printed.take(np.array([k])), entries.printed.take(part))
+            if match and not match.loose:
+                return part
+    return members
 
 
 def _counts_twice(total: Sum, subtotals: dict[int, Sum]) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 from netrecon._support.messages import listing, option
 from netrecon.files import row_signs, row_sums, totals
 from netrecon.files.entries import Entries, Entry
-from netrecon.files.names import Hint
+from netrecon.files.names import Hint, closes
 from netrecon.files.row_sums import Sum
 from netrecon.files.totals import Choices, Decision, Doubt, Evidence, Verdict, verdict
 
@@ -49,6 +49,8 @@ class _Search:
         self.certain[list(needed)] = True
         self.counted = np.zeros(len(entries), dtype=bool)  #: the rows that some total adds up
         self.has_own_totals = False  #: whether any total was found without the user's help
+        self.closed = False  #: whether one that is named as the grand total was found
+        self.longest = 0  #: the most rows that any one total adds up
         self.aside: list[int] = []  #: rows that are weighed last, against the banks
         self.dropped: list[int] = []  #: excluded rows that are no totals
         self.doubts: dict[int, str] = {}
@@ -65,6 +67,7 @@ class _Search:
         ):
             pass
         self._weigh_the_rest()
+        self._doubt_outsiders()
         self._weigh_aside()
         return self._decision()
 
@@ -169,6 +172,8 @@ class _Search:
     def _remove_totals(self, rows: list[int], members: np.ndarray) -> None:
         self.present[rows], self.counted[members] = False, True
         self.has_own_totals |= not self.entries.excluded[rows].any()
+        self.longest = max(self.longest, len(members))
+        self.closed |= any(closes(self.entries[k].name) for k in rows)
         self.notices |= dict.fromkeys(rows, "is a total, not a bank, and was left out")
 
     def _confirm(self, total: Sum, whole: bool) -> None:
@@ -202,6 +207,22 @@ class _Search:
             alike = f", like {listing((self.entries[j].name for j in others), 3)}" if others else ""
             self.notices[k] = f"{remark}. It counts as a bank{alike}; see {option('exclude')}"
 
+    def _doubt_outsiders(self) -> None:
+        """Ask about rows that stand outside the list: beyond its totals, or before its first bank.
+
+        Subtotals close the list too, if they count most of it and it balances without the rest.
+        """
+        entries = self.entries
+        outside = self.present & ~self.counted & ~entries.kept
+        if not self.closed:
+            outside &= ~self.certain & np.nan_to_num(entries.printed.value).any(axis=1)
+            outside &= outside.sum() < (self.counted.sum() if self.has_own_totals else self.longest)
+        for k in np.flatnonzero(outside).tolist():
+            self.doubts.setdefault(k, "is not counted by the table's total")
+        banks = np.flatnonzero(self.present)
+        if len(banks) and row_signs.may_be_header(entries, banks):
+            self.doubts[int(banks[0])] = "could hold the codes or the numbers of the columns"
+
     def _reason(self, k: int) -> str:
         if k not in self.sums:
             return "is named like a total, but is not the sum of the rows beside it"
@@ -212,11 +233,13 @@ class _Search:
 
     def _remark(self, k: int, evidence: Evidence) -> str | None:
         if k in self.needed:
-            return "looks like a total, but the market balances only with it"
+            return "seems to be no bank, but the market balances only with it"
         match = None if totals.is_commonplace(evidence) else evidence.match
         if match is not None and totals.weighted_chance(evidence.hint, match) < 1:
             return self._reason(k)
-        if evidence.hint not in (Hint.BANK, Hint.WORD) or "total" in self.entries[k].name.lower():
+        named = evidence.hint in totals.TELLING_HINTS or "total" in self.entries[k].name.lower()
+        # Many banks have a plural in their names. Only the largest row is then worth a word.
+        if named or (evidence.hint is Hint.PLURAL and self.entries.is_largest(k)):
             return "is named like a total, but does not add up the rows beside it"
         return None
 

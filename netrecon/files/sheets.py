@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from netrecon._support.messages import option
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError
-from netrecon.files import encodings, rows, text, workbooks
+from netrecon.files import encodings, formats, rows, text, workbooks
 from netrecon.files.numbers import Cell
 from netrecon.files.rows import Row, check_size, to_rows
 
@@ -30,6 +30,7 @@ class Sheet:
     separator: str | None = None
     notices: list[str] = field(default_factory=list)
     is_frame: bool = False
+    is_turned: bool = False  #: its rows are the file's columns
     #: A DataFrame's name for its columns, such as "lender".
     columns_name: str = ""
     #: By row number, a DataFrame's index of whole numbers, if they could be banks' IDs.
@@ -86,6 +87,7 @@ def read_sheets(
 
 
 def _read_text(data: bytes, separator: str | None, encoding: str | None) -> Sheet:
+    formats.check_format(data)
     notices: list[str] = []
     content = encodings.decode(data, encoding, notices)
     if re.match(r"\s*(<[?!a-zA-Z]\w+[\s>]|%PDF|[\[{]\s*[\[{\"])", content):
@@ -98,12 +100,14 @@ def _read_text(data: bytes, separator: str | None, encoding: str | None) -> Shee
 def _read_frame(frame: Any) -> Sheet:
     """Lay a DataFrame out as a sheet. Its index is a column, unless it is just whole numbers."""
     sheet = Sheet([], is_frame=True, columns_name=str(frame.columns.name or ""))
+    levels = frame.columns.nlevels
     is_numbers = frame.index.names == [None] and frame.index.dtype.kind in "iu"
     if not is_numbers or set(map(str, frame.index)) == set(map(str, frame.columns)):
         labels = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=labels, allow_duplicates=True)
     elif frame.index.is_unique and set(frame.index) != set(range(len(frame))):
-        sheet.index = {number: str(label) for number, label in enumerate(frame.index, start=2)}
+        sheet.index = {number: str(label) for number, label in enumerate(frame.index, levels + 1)}
     cells = frame.astype(object).where(frame.notna(), None)
-    sheet.rows = to_rows([frame.columns, *cells.itertuples(index=False)])
+    header = [frame.columns.get_level_values(level) for level in range(levels)]
+    sheet.rows = to_rows([*header, *cells.itertuples(index=False)])
     return sheet

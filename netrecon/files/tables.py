@@ -6,10 +6,11 @@ from decimal import Decimal
 
 from netrecon._support import amounts
 from netrecon._support.matrices import words
-from netrecon._support.messages import listing, option, quote
+from netrecon._support.messages import listing, option, quote, sentences
 from netrecon.errors import InputError
-from netrecon.files import headers, numbers
+from netrecon.files import headers, names, numbers
 from netrecon.files.fallback import Fallback
+from netrecon.files.headings import parts
 from netrecon.files.numbers import Cell, is_missing, is_number
 from netrecon.files.rows import Row
 from netrecon.files.sheets import Sheet
@@ -27,8 +28,9 @@ class Table:
     columns: dict[str, int]
     mark: str = "."
     narrowed: list[str] = field(default_factory=list)  #: what a later refusal may be due to
-    #: What the file says of a column's unit apart from its header, as in a row of units.
+    #: What the file says of a column's unit apart from its header, as in a column of units.
     units: dict[int, str] = field(default_factory=dict)
+    other_items: list[str] = field(default_factory=list)  #: those of a long table that are not read
 
     def title(self, column: int) -> str:
         """Name a column for a message."""
@@ -49,7 +51,7 @@ class Table:
                 "by its header or its number."
             )
         if not found and choice is not None:
-            raise InputError(f"There is no column {choice!r}. {describe_header(self.header)}")
+            raise InputError(f"There is no column {choice!r}. {list_columns(self.header)}")
         return found[0] if found else None
 
     def settle_spelling(self, values: Sequence[int], mark: str | None) -> None:
@@ -91,7 +93,8 @@ class Table:
         if value < 0 and not signed:
             raise InputError(f"{self.place(row, column)}: the amount {quote(cell)} is negative.")
         if value and abs(value.adjusted()) > amounts.MAX_EXPONENT:
-            raise InputError(f"{self.place(row, column)}: {quote(cell)} is out of range.")
+            limit = f"1e-{amounts.MAX_EXPONENT} to 1e{amounts.MAX_EXPONENT}"
+            raise InputError(f"{self.place(row, column)}: {quote(cell)} is out of range, {limit}.")
         return value
 
     def money(self, row: Row, column: int, signed: bool = False) -> Decimal | None:
@@ -101,40 +104,77 @@ class Table:
             return amounts.to_decimal(abs(float(value)), self.place(row, column)).copy_sign(value)
         return value
 
+    def who(self, row: Row) -> str:
+        """Name a row's bank, or its lender and borrower, for a message."""
+        roles = [role for role in ("bank", "lender", "borrower") if role in self.columns]
+        cells = [row.at(self.columns[role]) for role in roles]
+        return " to ".join(quote(cell) for cell in cells if cell != "")
+
     def place(self, row: Row, column: int) -> str:
         """Name a cell for a message."""
-        roles = [role for role in ("bank", "lender", "borrower") if role in self.columns]
-        names = [row.at(self.columns[role]) for role in roles]
-        who = " to ".join(quote(name) for name in names if name != "")
+        who = self.who(row)
         return f"Row {row.number}{f' ({who})' if who else ''}, {self.title(column)}"
 
-    def missing(self, row: Row, column: int, things: str) -> InputError:
-        """Return the error for a missing amount."""
-        cell = row.at(column)
-        shown = f" ({quote(cell)})" if cell != "" else ""
-        if cell == "" and self.sheet.separator is None and not self.sheet.is_frame:
-            shown = " (a blank, or a formula that was never calculated)"
+    def missing(self, gaps: Sequence[tuple[Row, int]], things: str) -> InputError:
+        """Return the error for missing amounts, each given by its row and its column."""
+        cases = []
+        for row, column in gaps:
+            shown = f" ({quote(row.at(column))})" if row.at(column) != "" else ""
+            cases.append(f"{self.place(row, column)}: the amount is missing{shown}.")
+        is_workbook = self.sheet.separator is None and not self.sheet.is_frame
+        formula = " A formula that was never calculated is missing too." if is_workbook else ""
         return InputError(
-            f"{self.place(row, column)}: the amount is missing{shown}. Fill it in, or leave "
-            f"out such {things} with {option('drop_missing')}."
+            f"{sentences(cases)}{formula} If that means zero, say so with "
+            f"{option('missing_as_zero')}. Otherwise fill it in, or leave out such {things} with "
+            f"{option('drop_missing')}."
         )
 
+    def spare_columns(self) -> list[int]:
+        """Return the columns that have no role."""
+        return sorted(set(range(len(self.header.cells))) - set(self.columns.values()))
 
-def describe_header(header: Row) -> str:
+
+def is_text(row: Row) -> bool:
+    """Whether a row could be a header: any numbers in it are dates."""
+    return bool(row.filled) and all(numbers.is_date(x) for x in row.filled if is_number(x))
+
+
+def list_columns(header: Row) -> str:
     """List a header's columns for a message."""
+    if not is_text(header):
+        return "The table has no row of headings above its numbers."
     return f"The columns in row {header.number} are {listing(header.filled, 40)}."
+
+
+def rank(title: Cell, role: str) -> int:
+    """Say how well a column fits a role, by its whole title or by any of its headings."""
+    return max(headers.rank(heading, role) for heading in {title, *parts(title)})
 
 
 def candidates(header: Row, role: str, choice: Column) -> list[int]:
     """Return the columns that fit a choice, or a role if there is no choice, best of all."""
     cells = header.cells
     if choice is None:
-        ranks = [headers.rank(cell, role) for cell in cells]
+        ranks = [rank(cell, role) for cell in cells]
         best = max(ranks, default=headers.NONE)
-        return [column for column, rank in enumerate(ranks) if rank == best != headers.NONE]
+        return _whole(header, [c for c, x in enumerate(ranks) if x == best != headers.NONE], role)
     spellings: tuple[Callable[[Cell], str], ...] = (str, words)
     for spell in spellings if isinstance(choice, str) else ():
-        if found := [c for c, cell in enumerate(cells) if spell(cell) == spell(choice) != ""]:
+        wanted = spell(choice)
+        if found := [c for c, cell in enumerate(cells) if spell(cell) == wanted != ""]:
             return found
+        if found := [c for c, x in enumerate(cells) if wanted in map(spell, parts(x)) and wanted]:
+            return _whole(header, found, role)
     inside = str(choice).isdecimal() and 1 <= int(choice) <= len(cells)
     return [int(choice) - 1] if inside else []
+
+
+def _whole(header: Row, columns: list[int], role: str) -> list[int]:
+    """Of the columns under one heading, leave out ratios, and the parts of an interbank total."""
+    headings = {parts(header.at(c))[0] for c in columns}
+    if len(headings) != 1 or len(columns) == 1:
+        return columns
+    below = {c: " ".join(map(str, parts(header.at(c))[1:])) for c in columns}
+    columns = [c for c in columns if not headers.unit(below[c]).is_ratio] or columns
+    totals = [c for c in columns if names.hint(below[c]) is names.Hint.TOTAL]
+    return totals if totals and headers.rank(headings.pop(), role) == headers.SPECIFIC else columns

@@ -51,7 +51,8 @@ def split(text: str, separator: str | None) -> tuple[list[list[str]], str]:
         rows.append([])
     if rows.pop() != [_END]:
         raise InputError(
-            f"Row {len(rows) + 1} opens a quotation mark that is never closed, or is too long."
+            f"Row {len(rows) + 1} opens a quotation mark that is never closed, or has a cell "
+            f"past the limit of {csv.field_size_limit():,} characters."
         )
     return rows, separator
 

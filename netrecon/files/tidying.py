@@ -3,18 +3,16 @@
 import contextlib
 import datetime
 import re
-from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Sequence
+from itertools import accumulate, pairwise, takewhile
 
 from netrecon._support.messages import listing, option, quote
 from netrecon.errors import InputError
 from netrecon.files import names
-from netrecon.files.numbers import Cell, is_missing, is_number
+from netrecon.files.numbers import Cell, is_missing, is_number, is_period
+from netrecon.files.options import Where
 from netrecon.files.rows import Row
 from netrecon.files.tables import Table
-
-#: The value that each of some columns must have.
-Where = Mapping[str, object] | None
 
 _NOTE = re.compile(
     r"[#*†‡©¹²³`]|\(?[\da-z]\) |\[\w\]|\d\.? \w+ \w+ \w+|[^:]{1,40}:(\s|$)|\(\d+ rows?\b"
@@ -29,12 +27,11 @@ _DATES = (
 
 def tidy(table: Table, values: Sequence[int], where: Where) -> None:
     """Leave out all but the wanted rows of data. ``values`` are the columns of amounts."""
-    if not isinstance(where, Mapping | None):
-        raise InputError("where must map columns to values, as in {'date': '2023-12-31'}.")
-    table.rows = [row for row in table.rows if row.cells != table.header.cells]
+    _remove_headers(table)
     _spread_periods(table)
     _remove_notes(table, values)
     _check_widths(table)
+    _mention_unheaded(table, values)
     columns = {name: table.find("where", name) or 0 for name in where or {}}
     for column in columns.values():
         fill_down(table, column)
@@ -44,11 +41,22 @@ def tidy(table: Table, values: Sequence[int], where: Where) -> None:
         raise InputError("The table has a header but no rows of data.")
 
 
+def _remove_headers(table: Table) -> None:
+    """Leave out the header where it comes again, and say if it has several rows."""
+    first, stop = table.header.number, table.rows[0].number if table.rows else 0
+    above = takewhile(lambda row: row.number < stop, table.sheet.rows)
+    lines = [row for row in above if row.number >= first > 0]
+    if len(lines) > 1:
+        table.sheet.notices.append(f"Rows {first} to {lines[-1].number} were read as the header.")
+    headings = [table.header.cells, *(row.cells for row in lines)]
+    table.rows = [row for row in table.rows if row.cells not in headings]
+
+
 def _spread_periods(table: Table) -> None:
     """Move a period that has a row to itself, in a column of its own, into the next row."""
     result: list[Row] = []
     for row in table.rows:
-        if result and len(result[-1].filled) == 1 and _is_period(period := result[-1].filled[0]):
+        if result and len(result[-1].filled) == 1 and is_period(period := result[-1].filled[0]):
             column = result[-1].cells.index(period)
             if row.at(column) == "" and column not in table.columns.values():
                 result[-1] = row.with_cell(column, period)
@@ -57,17 +65,10 @@ def _spread_periods(table: Table) -> None:
     table.rows = result
 
 
-def _is_period(cell: Cell) -> bool:
-    return len(str(cell)) < 20 and re.search(r"(?<!\d)(19|20)\d\d", str(cell)) is not None
-
-
 def _remove_notes(table: Table, values: Sequence[int]) -> None:
-    """Leave out comments, a row of units, and text at the foot."""
+    """Leave out comments, and text at the foot."""
     rows = table.rows
     notes = {row.number for row in rows if _is_note(row, values)} | _text_at_the_foot(rows)
-    if rows and _is_units(table, rows[0], values):
-        notes.add(rows[0].number)
-        table.units |= {column: str(cell) for column, cell in enumerate(rows[0].cells)}
     if notes:
         left = listing((row.filled[0] for row in rows if row.number in notes), 3)
         table.sheet.notices.append(f"Rows with no amounts were left out: {left}.")
@@ -96,13 +97,6 @@ def _text_at_the_foot(rows: list[Row]) -> set[int]:
     return {row.number for row in rows[start:]}
 
 
-def _is_units(table: Table, row: Row, values: Sequence[int]) -> bool:
-    """Whether a row under the header has no name, and only text such as "EUR m" or "€000"."""
-    labels = [row.at(column) for column in table.columns.values() if column not in values]
-    unnamed = all(label in ("", "-") for label in labels or [row.at(0)])
-    return unnamed and not any(re.search("[1-9]", str(row.at(column))) for column in values)
-
-
 def _check_widths(table: Table) -> None:
     width, separator = len(table.header.cells), table.sheet.separator
     if separator is None or not width:
@@ -115,9 +109,21 @@ def _check_widths(table: Table) -> None:
             )
 
 
+def _mention_unheaded(table: Table, values: Sequence[int]) -> None:
+    """Point out amounts that a merged heading may cover, with nothing to tell them apart."""
+    for column in dict.fromkeys(values):
+        unheaded = table.header.at(column + 1) == "" != table.header.at(column)
+        beside = (row.at(column + 1) for row in table.rows)
+        if unheaded and column + 1 not in values and any(map(is_number, beside)):
+            table.sheet.notices.append(
+                f"Column {column + 2} has amounts but no heading, and was not read. If it "
+                f"belongs with {table.title(column)}, choose between them by number."
+            )
+
+
 def fill_down(table: Table, column: int, least: float = 0) -> None:
     """Repeat labels that are written once per block, if ``least`` of the cells are blank."""
-    labels = _block_labels([row.at(column) for row in table.rows], least)
+    labels = block_labels([row.at(column) for row in table.rows], least)
     if labels is not None:
         pairs = zip(table.rows, labels, strict=True)
         table.rows = [row.with_cell(column, x) if len(row.filled) > 1 else row for row, x in pairs]
@@ -125,7 +131,7 @@ def fill_down(table: Table, column: int, least: float = 0) -> None:
         table.sheet.notices.append(notice)
 
 
-def _block_labels(cells: list[Cell], least: float = 0) -> list[Cell] | None:
+def block_labels(cells: list[Cell], least: float = 0) -> list[Cell] | None:
     """Return the label of each row if blanks stand for the label above, and otherwise None.
 
     They do if the first row has a label and no label follows itself. Otherwise a blank may mean
@@ -135,7 +141,7 @@ def _block_labels(cells: list[Cell], least: float = 0) -> list[Cell] | None:
     blanks = len(cells) - len(labels)
     if not blanks or blanks < least * len(cells) or cells[0] == "":
         return None
-    if any(a == b for a, b in pairwise(labels)) or not (len(labels) > 1 or _is_period(labels[0])):
+    if any(a == b for a, b in pairwise(labels)) or not (len(labels) > 1 or is_period(labels[0])):
         return None
     return [labels[count - 1] for count in accumulate(int(cell != "") for cell in cells)]
 
@@ -167,36 +173,3 @@ def _date(text: str) -> datetime.date | None:
         with contextlib.suppress(ValueError):
             days.add(datetime.datetime.strptime(day, spelling).date())
     return days.pop() if len(days) == 1 else None
-
-
-def check_unique(table: Table, rows: Sequence[Row], keys: Sequence[object], things: str) -> None:
-    """Refuse repeated keys, naming a column that would tell their rows apart."""
-    if (repeat := first_repeat(keys)) is None:
-        return
-    earlier, later = repeat
-    ends = [c for role, c in table.columns.items() if role in ("bank", "lender", "borrower")]
-    who = " to ".join(quote(rows[later].at(column)) for column in ends)
-    cause = f"{who} is in rows {rows[earlier].number} and {rows[later].number}"
-    levels = {}
-    for column in sorted(set(range(len(table.header.cells))) - set(table.columns.values())):
-        cells = [row.at(column) for row in rows]
-        cells = _block_labels(cells) or cells
-        if cells[earlier] != cells[later] and len(set(cells)) < len(rows):
-            levels[column] = list(dict.fromkeys(cells))
-    if not levels:
-        raise InputError(
-            f"{things} repeat: {cause}. Merge or rename the rows, or choose among them with "
-            f"{option('where')}."
-        )
-    column = min(levels, key=lambda c: len(levels[c]))
-    condition = f"{table.header.at(column) or column + 1}={levels[column][-1]}"
-    raise InputError(
-        f"{things} repeat over {table.title(column)}, which holds {listing(levels[column])}: "
-        f"{cause}. Choose one value with {option('where')}, as in --where {quote(condition)}."
-    )
-
-
-def first_repeat(keys: Sequence[object]) -> tuple[int, int] | None:
-    """Return the two positions of the first key that comes again."""
-    first: dict[object, int] = {}
-    return next(((first[x], k) for k, x in enumerate(keys) if first.setdefault(x, k) != k), None)

@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
+from xml.etree import ElementTree
 
 from netrecon._support.messages import listing
 from netrecon.errors import InputError
@@ -15,8 +16,22 @@ from netrecon.files.rows import Row, check_size, to_cell, to_rows
 MAX_UNPACKED_BYTES = 500 * 10**6  #: of an xlsx file, which is a zip archive
 
 _CONTENTS = "[Content_Types].xml"
+_STYLES, _WORKBOOK = "xl/styles.xml", "xl/workbook.xml"
 #: The parts that openpyxl looks for by name.
-_USUAL_PARTS = (_CONTENTS, "xl/styles.xml", "xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+_USUAL_PARTS = (_CONTENTS, _STYLES, _WORKBOOK, "xl/_rels/workbook.xml.rels")
+#: All that the cells' values depend on in the styles and the workbook: elements and attributes.
+_NEEDED = {
+    "numFmts": (),
+    "numFmt": ("numFmtId", "formatCode"),
+    "cellXfs": (),
+    "xf": ("numFmtId",),
+    "workbookPr": ("date1904",),
+    "sheets": (),
+    "sheet": ("name", "sheetId", "state", "id"),
+}
+_ROOT = re.compile(rb"<((?:\w+:)?worksheet)\b[^>]*>")
+_CELLS = re.compile(rb"<((?:\w+:)?sheetData)\b.*</\1>", re.DOTALL)
+_FONT = re.compile(rb"<((?:\w+:)?rPr)>.*?</\1>", re.DOTALL)
 
 
 def read(data: bytes, sheet: str | int | None) -> list[tuple[str, list[Row]]]:
@@ -61,27 +76,52 @@ def _open_xlsx(data: bytes) -> list[tuple[str, bool, Iterator[list[Any]]]]:
         for row in sheet.iter_rows():
             yield [value(cell) for cell in row]
 
-    book = load_workbook(_with_usual_names(data), read_only=True, data_only=True, keep_links=False)
+    book = load_workbook(_bare_copy(data), read_only=True, data_only=True, keep_links=False)
     return [(s.title, s.sheet_state == "visible", lines(s)) for s in book.worksheets]
 
 
-def _with_usual_names(data: bytes) -> io.BytesIO:
-    """Copy parts to the names that openpyxl expects. The format ignores their case; it does not."""
-    file = io.BytesIO(data)
-    with zipfile.ZipFile(file) as archive:
+def _bare_copy(data: bytes) -> io.BytesIO:
+    """Copy a workbook with nothing but its cells and their number formats.
+
+    openpyxl rejects a whole file for one attribute that it does not know, or for the case of a
+    part's name. Other programs write both, and spreadsheets do not mind.
+    """
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(file, "w") as copy:
         unpacked = sum(member.file_size for member in archive.infolist())
         check_size(unpacked, MAX_UNPACKED_BYTES, "bytes once unpacked")
         stored = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        if _CONTENTS.lower() not in stored:
+            raise InputError(
+                f"The file is an archive of {listing(stored.values(), 3)}, not an xlsx workbook. "
+                "Unpack it, or if it is an ods or other spreadsheet, save it as xlsx or CSV."
+            )
         contents = archive.read(stored[_CONTENTS.lower()]).decode("utf-8", "replace")
-        wanted = {*_USUAL_PARTS, *re.findall(r'PartName="/([^"]+)"', contents)}
-        wanted |= {name for name in stored if name.startswith("xl/worksheets/")}
-        absent = [name for name in wanted - set(stored.values()) if name.lower() in stored]
-        copies = {name: archive.read(stored[name.lower()]) for name in absent}
-    if copies:
-        with zipfile.ZipFile(file, "a") as archive:
-            for name, content in copies.items():
-                archive.writestr(name, content)
+        wanted = {*_USUAL_PARTS, *re.findall(r'PartName="/([^"]+)"', contents), *stored.values()}
+        for name in wanted | {name for name in stored if name.startswith("xl/worksheets/")}:
+            if (part := name.lower()) in stored and not part.startswith("docprops/"):
+                copy.writestr(name, _bare_part(part, archive.read(stored[part])))
     return file
+
+
+def _bare_part(name: str, content: bytes) -> bytes:
+    if name in (_STYLES, _WORKBOOK):
+        return ElementTree.tostring(_pruned(ElementTree.fromstring(content)))
+    if (root := _ROOT.search(content[:10_000])) and (cells := _CELLS.search(content)):
+        content = content[: root.end()] + cells[0] + b"</" + root[1] + b">"
+    return _FONT.sub(b"", content)
+
+
+def _pruned(element: ElementTree.Element) -> ElementTree.Element:
+    def plain(name: str) -> str:
+        return name.rpartition("}")[2]
+
+    needed = _NEEDED.get(plain(element.tag), ())
+    copy = ElementTree.Element(
+        element.tag, {k: x for k, x in element.items() if plain(k) in needed}
+    )
+    copy.extend(_pruned(child) for child in element if plain(child.tag) in _NEEDED)
+    return copy
 
 
 def _open_xls(data: bytes) -> list[tuple[str, bool, Iterator[list[Any]]]]:

@@ -19,9 +19,9 @@ from netrecon._support.messages import listing, option, quote
 from netrecon._support.saving import FilePath
 from netrecon.errors import InputError, Notice
 from netrecon.files import link_totals, sums
-from netrecon.files.link_totals import NO_TOTALS
 from netrecon.files.numbers import is_ambiguous
 from netrecon.files.rows import MAX_CELLS
+from netrecon.files.stored import NO_TOTALS
 from netrecon.files.text import protect
 from netrecon.files.totals import Choices
 from netrecon.network import Network
@@ -254,8 +254,6 @@ def _write_graphml(network: Network, file: BinaryIO) -> None:
     import networkx as nx
 
     graph = network.to_networkx()
-    if _seems_to_hold_totals(network):
-        graph.graph["note"] = NO_TOTALS
     for lender, borrower, amount in _links(network, network.names):
         if not _fits_float(amount):
             graph.edges[lender, borrower]["exact_amount"] = _spell(amount)

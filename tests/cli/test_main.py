@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from importlib.metadata import version
@@ -21,6 +22,15 @@ def test_version(capsys):
 def test_a_wrong_command_exits_with_2(argv):
     with pytest.raises(SystemExit, match="2"):
         main(argv)
+
+
+@pytest.mark.parametrize("command", ["reconstruct", "stress", "fit"])
+def test_help_gives_the_options_of_second_files_last(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    main_options, others = capsys.readouterr().out.split("Reading the file of", 1)
+    assert not re.search("--(previous|network|pairs)-sheet", main_options)
+    assert all(re.match("--(previous|network|pairs)-", x) for x in re.findall("\n  (-.*)", others))
 
 
 def test_ctrl_c_outside_a_search_is_no_crash(monkeypatch, capsys):

@@ -74,12 +74,88 @@ def test_paid_up_shares_alone_get_a_warning(run):
         ("plural_bank_twin.csv", 5, 25_645),
         ("code_columns.csv", 4, 155_301_000),
         ("styles_capital_s.xlsx", 3, 128),
+        ("odd_style.xlsx", 3, 128),
+        ("two_row_header.csv --assets 'Sent Amount (million)' --liabilities 6", 4, 2032.2),
+        ("two_row_total.csv", 5, 25_930),
+        ("two_row_merged.xlsx", 5, 25_930),
+        ("codes.csv", 5, 25_930),
+        ("column_numbers.csv", 5, 25_930),
+        ("previous_year.csv --exclude 'Previous year'", 5, 25_930),
+        ("top2.csv --exclude 'Top 2'", 5, 25_930),
+        ("largest.csv --exclude Average --exclude Largest", 5, 25_930),
+        ("total_restated.csv --exclude 'Total (in bn)'", 4, 203_220),
+        ("net.csv --assets Assets", 5, 25_930),
+        ("blank_zero.csv --missing-as-zero", 5, 110),
     ],
 )
 def test_no_bank_is_lost_or_added(run, name, banks, total):
     assert run(f"reconstruct {name} --method nwcr --out links.csv")[0] == 0
     network = nr.read_network("links.csv")
-    assert (len(network), network.amounts.sum()) == (banks, total)
+    assert (len(network), network.amounts.sum()) == (banks, pytest.approx(total))
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        (
+            "reconstruct two_row_header.csv --assets Sent --liabilities Received",
+            "'Sent Number of payments'.*'Sent Amount .million.'.*--assets",
+        ),
+        ("reconstruct previous_year.csv", "'Previous year'.*--exclude"),
+        ("reconstruct top2.csv", "'Top 2'.*--exclude"),
+        ("reconstruct largest.csv --exclude Average", "'Largest'.*--exclude"),
+        ("reconstruct total_restated.csv", "'Total .in bn.'.*--exclude"),
+        ("reconstruct mixed_currency.csv", "'Currency' holds 'EUR', 'SEK', 'GBP'"),
+        ("reconstruct mixed_units.csv", "'Unit' holds 'millions', 'thousands'"),
+        ("describe mixed_currency_links.csv", "'currency' holds 'EUR', 'JPY'"),
+        ("reconstruct net.csv", "'Net interbank assets'.*'Assets'.*--assets"),
+        ("reconstruct same_name.csv", "'First Bank'.*two banks share a name"),
+        ("describe repeat_payments.csv", "'Alder' to 'Birch'.*--sum-repeats"),
+        ("reconstruct blank_zero.csv", "'Birch'.*'Cedar'.*--missing-as-zero"),
+        ("reconstruct negatives.csv", "'Birch'.*'Dune'.*'Fir'"),
+        ("describe sector_matrix.csv", "are 'D01'.*rows' and columns' labels differ"),
+        ("reconstruct banks.dta", "Stata.*CSV"),
+    ],
+)
+def test_nothing_is_passed_over_in_silence(run, command, cause):
+    status, out, err = run(command)
+    assert (status, out) == (2, "")
+    assert re.search(cause, err)
+    assert "--where" not in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ("repeat_payments.csv --sum-repeats", (4, 7, 885)),
+        ("pivot_links.csv", (4, 5, 22_877)),
+        ("stored_world.graphml", (8, 12, 32)),
+    ],
+)
+def test_no_link_is_lost_or_added(run, fitted, arguments, expected):
+    run(f"fit {arguments}")
+    assert (len(fitted[0]), fitted[0].links, fitted[0].amounts.sum()) == expected
+
+
+def test_a_list_s_direction_is_said_and_can_be_turned(run, fitted):
+    flags = run("fit amount_owed.csv")[2].split("turn the links with ")[1].split(".")[0]
+    assert "lenders were read" not in run(f"fit amount_owed.csv {flags}")[2]
+    assert fitted[0].to_frame().iloc[0].tolist() == ["Alder", "Birch", 9100]
+    assert fitted[2].to_frame().iloc[0].tolist() == ["Birch", "Alder", 9100]
+    with pytest.warns(nr.Notice, match="'amount owed'"):
+        nr.read_network("amount_owed.csv")
+
+
+def test_names_that_differ_only_in_case_are_pointed_out(run):
+    assert "'Alder', 'ALDER'" in run("reconstruct case_duplicate.csv --method nwcr")[2]
+
+
+def test_reserves_beside_capital_are_named(run):
+    assert "not from '2. Reserves and Surplus'" in run(f"stress paid_up.csv {QUICK}")[2]
+    sheet = pd.read_csv("paid_up.csv")
+    sheet.iloc[:, :3].assign(capital=sheet.iloc[:, 3:].sum(axis=1)).to_csv("x.csv", index=False)
+    _, out, err = run(f"stress x.csv {QUICK}")
+    assert (losses(out), "not from" in err) == ([400, 820, 300, 480], False)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +167,10 @@ def test_no_bank_is_lost_or_added(run, name, banks, total):
         ("ring_banks.csv --network ring_no_labels.csv --network-no-labels", [7, 7, 7]),
         ("comma3.csv --decimal comma --network comma3_links.csv", [4.104, 3.907, 2.531, 5.013]),
         ("latin2.csv --encoding iso8859_2 --network latin2_links.csv", [41, 39, 25, 50]),
+        (
+            "sample_sheets.csv --network sample_owes.csv --rows borrowers",
+            [67, 344, 210, 1007, 1718, 5449, 3814, 922],
+        ),
     ],
 )
 def test_losses_on_a_known_network(run, arguments, expected):
@@ -209,6 +289,8 @@ NETWORK_FAULTS = [
     (LIST.replace("borrower", "j"), "borrower", "j"),
     (LIST.replace("amount", "z"), "amount", "z"),
     (LIST + "Cedar,Alder,NA\n", "drop-missing", ""),
+    (LIST + "Cedar,Alder,NA\n", "missing-as-zero", ""),
+    (LIST + "Alder,Birch,1\n", "sum-repeats", ""),
     (LIST.replace(",", ";") + "Cedar;Alder;1,000\n", "decimal", "comma"),
     (
         "day,lender,borrower,amount\n1,Alder,Birch,3\n2,Alder,Birch,4\n2,Alder,Cedar,4\n",
@@ -309,6 +391,7 @@ def test_a_question_s_own_flags_can_be_pasted(run):
 def test_a_matrix_that_runs_the_wrong_way_is_pointed_out(run):
     for command, flag in (
         ("stress sheets_unequal.csv --network owes_matrix.csv", "--network-rows"),
+        ("stress sample_sheets.csv --network sample_owes.csv", "--network-rows"),
         (f"{MAXENT} --previous owes_matrix.csv", "--previous-rows"),
     ):
         assert re.search(f"turned round.*{flag}", run(command)[2])

@@ -130,7 +130,9 @@ def test_sound_capital_gets_no_warning(file):
 @needs_real_data
 @pytest.mark.parametrize("name", ["eba2011_76", "eba2020"])
 def test_real_capital_gets_no_warning(name):
-    assert "(--capital)" not in told(nr.read_market(REAL / f"{name}.csv", liabilities="assets"))
+    notices = told(nr.read_market(REAL / f"{name}.csv", liabilities="assets"))
+    assert "(--capital)" not in notices
+    assert "like a total" not in notices
 
 
 @pytest.mark.parametrize(
@@ -162,6 +164,15 @@ def test_a_network_fits_better_turned_only_if_it_is_the_wrong_way_round():
         assert not checks.fits_better_turned(nr.Network.from_matrix(earlier), market)
         assert checks.fits_better_turned(nr.Network.from_matrix(earlier.T), market)
         assert not checks.fits_better_turned(nr.Network.from_matrix(loans + loans.T), market)
+
+
+@needs_real_data
+def test_a_part_of_a_real_network_is_seen_to_be_turned():
+    network = nr.read_network(REAL / "bis_lbs_2023q4_reporters.csv")
+    earlier, market = nr.read_network(REAL / "bis_lbs_2007q4_reporters.csv"), network.to_market()
+    assert not checks.fits_better_turned(earlier, market)
+    turned = nr.Network.from_matrix(earlier.to_numpy().T, earlier.names)
+    assert checks.fits_better_turned(turned, market)
 
 
 def test_last_period_s_network_is_checked_too():

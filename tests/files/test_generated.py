@@ -44,10 +44,10 @@ def networks(draw):
     """Banks on a ring with further loans, so that the market is feasible."""
     names = draw(st.lists(NAME, min_size=3, max_size=12, unique=True))
     n, digits = len(names), draw(st.sampled_from([1, 2, 3, 4, 6, 9]))
-    pairs = draw(st.sets(st.tuples(st.integers(0, n - 1), st.integers(0, n - 1)), max_size=3 * n))
-    pairs = sorted({(i, j) for i, j in pairs if i != j} | {(i, i + 1) for i in range(n - 1)})
     # Hypothesis favours equal and round amounts, as real files seldom do, so it gives only a seed.
     rng = draw(st.randoms(use_true_random=True))
+    pairs = [rng.sample(range(n), 2) for _ in range(draw(st.integers(0, 3 * n)))]
+    pairs = sorted({*map(tuple, pairs), *((i, i + 1) for i in range(n - 1))})
     units = [rng.randint(1, 10**digits) for _ in pairs]
     unit = Decimal(draw(st.sampled_from(["1", "0.1", "0.01"])))
     return nr.Network(names, *zip(*pairs, strict=True), units, unit=unit)
@@ -75,6 +75,19 @@ def lay_out(banks, layout):
         first, second = banks[:half], banks[half:]
         rows = [*first, added("State banks", first), *second, added("Private banks", second)]
         return [header, *rows, added("All banks", banks)], {}
+    if layout == "merged":
+        top = [("Bank", "Assets", "", "Liabilities", ""), ("", *("Total", "Interbank") * 2)]
+        return [*top, *((name, 9 * a + 1, a, 9 * b + 1, b) for name, a, b in banks)], {}
+    if layout == "counts":
+        top = [("", "Sent", "", "Received", ""), ("Bank", *("Number", "Amount") * 2), range(1, 6)]
+        rows = [(name, k, a, k + 1, b) for k, (name, a, b) in enumerate(banks)]
+        return [*top, *rows], {"assets": "Sent Amount", "liabilities": 5}
+    if layout == "codes":
+        return [header, ("", "EUR m", "EUR m"), ("Code", "0010", "0020"), *banks], {}
+    if layout == "memo":
+        _, lent, borrowed = total = added("Total", banks)
+        memos = [("Previous year", lent + 7, borrowed + 7), added("Top 2", banks[::2][:2])]
+        return [header, *banks, total, *memos[: 1 + half % 2]], {}
     if layout == "columns":
         codes = [("ITEM_CODE", 41010, 41020), ("DATE", 20231231, 20231231)]
         return list(zip(("Item", *header[1:]), *codes, *banks, strict=True)), {}
@@ -86,6 +99,7 @@ def lay_out(banks, layout):
 
 
 LAYOUTS = ["plain", "report", "groups", "columns", "long", "panel"]
+LAYOUTS += ["merged", "counts", "codes", "memo"]
 #: The separator, the decimal mark and the encoding. None is a workbook.
 SAVINGS = [(",", ".", "utf-8"), (";", ",", "utf-8-sig"), ("\t", ".", "utf-16"), None]
 
@@ -112,18 +126,18 @@ def is_question(error):
 def test_a_market_comes_back_whole_or_is_asked_about(tmp_path):
     counts = Counter()
 
-    @examples(400)
+    @examples(500)
     @given(networks(), st.sampled_from(LAYOUTS), st.sampled_from(SAVINGS))
     def check(network, layout, saving):
         banks = sides(network.to_market())
         rows, options = lay_out(banks, layout)
         save(rows, saving, tmp_path / "table")
-        counts["files"] += 1
+        counts["files"] += layout != "memo"  # A memo row has to be asked about.
         try:
             market = nr.read_market(tmp_path / "table", **options)
         except nr.InputError as error:
             assert is_question(error), error
-            counts["asked"] += 1
+            counts["asked"] += layout != "memo"
             named = [row[0] for row in rows if row and f"'{row[0]}'" in str(error)]
             exclude = [name for name in named if name not in network.names]
             keep = [name for name in network.names if f"('{name}')" in str(error)]
@@ -169,12 +183,12 @@ ODD_NAMES += ["lender", "amount", "Note: x", "=1+1", "2023", "a;b", "-"]
 @examples(200)
 @given(
     st.lists(st.sampled_from(ODD_NAMES), min_size=2, max_size=5, unique=True),
-    st.lists(st.sampled_from([0, 1000, 1234, 2234, 3234]), min_size=25, max_size=25),
+    st.randoms(use_true_random=True),
     st.sampled_from(["csv", "tsv", "xlsx", "graphml"]),
     st.booleans(),
 )
-def test_whatever_netrecon_writes_reads_back(tmp_path, names, units, kind, matrix):
-    n = len(names)
+def test_whatever_netrecon_writes_reads_back(tmp_path, names, rng, kind, matrix):
+    n, units = len(names), rng.choices([0, 1000, 1234, 2234, 3234], k=25)
     pairs = [(i, j) for i in range(n) for j in range(n) if i != j]
     amounts = [units[0] or 1, *units[1 : len(pairs)]]
     network = nr.Network(names, *zip(*pairs, strict=True), amounts, unit=Decimal("0.001"))
@@ -253,12 +267,15 @@ CELLS += [
 
 
 @examples(600)
-@given(st.lists(st.lists(st.sampled_from(CELLS), min_size=1, max_size=5), max_size=6), st.data())
-def test_any_jumble_of_cells_gives_a_result_or_an_input_error(tmp_path, rows, data):
+@given(st.randoms(use_true_random=True))
+def test_any_jumble_of_cells_gives_a_result_or_an_input_error(tmp_path, rng):
     headers = [["bank", "assets", "liabilities"], ["lender", "borrower", "amount"], ["", "A", "B"]]
-    rows = data.draw(st.sampled_from([[], *([header] for header in headers)])) + rows
+    rows = rng.sample(headers, rng.choice([0, 1, 1, 1]))
+    rows += [rng.choices(CELLS, k=rng.randint(1, 5)) for _ in range(rng.randint(0, 6))]
+    options = {rng.choice(["drop_missing", "missing_as_zero"]): True}
+    options["sum_repeats"] = rng.choice([False, True])
     path = tmp_path / "jumble"
     path.write_text("\n".join(";".join(row) for row in rows))
     for read in (nr.read_market, nr.read_network):
         with contextlib.suppress(nr.InputError):
-            assert len(read(path, drop_missing=True)) > 1
+            assert len(read(path, **options)) > 1

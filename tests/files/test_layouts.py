@@ -1,6 +1,8 @@
 """Each shape of file gives the table that it stands for."""
 
+import datetime
 import io
+import re
 import zipfile
 
 import networkx as nx
@@ -285,7 +287,7 @@ def test_so_do_the_names_of_a_frame_s_axes():
     ("text", "cause"),
     [
         ("bank,assets (EUR m),liabilities (EUR bn)\nA,900,1\nB,1000,0.9\n", "millions.*billions"),
-        ("bank,assets,,liabilities,\n,2022,2023,2022,2023\nA,1,2,3,4\nB,3,4,1,2\n", "years"),
+        ("bank,assets,,liabilities,\n,2022,2023,2022,2023\nA,1,2,3,4\nB,3,4,1,2\n", "2022.*2023"),
     ],
 )
 def test_headers_that_would_mislead_are_refused(file, text, cause):
@@ -331,20 +333,35 @@ def test_a_second_graph_is_mentioned(file):
         assert nr.read_network(file(text.replace(graph, graph + graph))).links == 2
 
 
+def repacked(path, rename=str, edit=bytes, without=None):
+    changed = io.BytesIO()
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(changed, "w") as target:
+        for name in set(source.namelist()) - {without}:
+            target.writestr(rename(name), edit(source.read(name)))
+    return changed.getvalue()
+
+
 @pytest.mark.parametrize("part", ["styles.xml", "workbook.xml", "sheet1.xml", "sharedStrings.xml"])
 def test_the_case_of_a_workbook_s_parts_does_not_matter(workbook, file, part):
-    changed = io.BytesIO()
     saved = workbook("xlsx", Data=[["bank", "assets", "liabilities"], *THREE])
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
-        for name in source.namelist():
-            target.writestr(name.replace(part, part.title()), source.read(name))
-    assert table(nr.read_market(file(changed.getvalue()))) == THREE
+    saved = repacked(saved, rename=lambda name: name.replace(part, part.title()))
+    assert table(nr.read_market(file(saved))) == THREE
 
 
 def test_a_workbook_with_no_styles(workbook, file):
-    changed = io.BytesIO()
     saved = workbook("xlsx", Data=[["bank", "assets", "liabilities"], *THREE])
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
-        for name in set(source.namelist()) - {"xl/styles.xml"}:
-            target.writestr(name, source.read(name))
-    assert table(nr.read_market(file(changed.getvalue()))) == THREE
+    assert table(nr.read_market(file(repacked(saved, without="xl/styles.xml")))) == THREE
+
+
+@pytest.mark.parametrize(
+    "tag", ["xf", "font", "cellStyle", "workbookView", "sheetView", "pageMargins", "dc:creator"]
+)
+def test_attributes_that_openpyxl_rejects_do_not_matter(workbook, file, tag):
+    day = datetime.date(2023, 12, 31)
+    rows = [["date", "bank", "assets", "liabilities"], *([day, *bank] for bank in THREE)]
+    opening = re.compile(rf"<{tag}\b".encode())
+    saved = repacked(
+        workbook("xlsx", Data=rows), edit=lambda x: opening.sub(rb'\g<0> madeUp="1"', x)
+    )
+    assert b"madeUp" in saved
+    assert table(nr.read_market(file(saved), where={"date": "2023-12-31"})) == THREE

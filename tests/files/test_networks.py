@@ -92,7 +92,7 @@ def test_a_refusal_names_what_settles_it(file, content, message, options):
         (HEADER + "A,B,-1\n", "Row 2.*negative"),
         (HEADER + "A,B,0\n", "no links"),
         (",A,B\nA,1,1\nB,1,0\n", "Row 2.*itself"),
-        (",A,B,C\nA,0,1,1\nB,1,0,1\n", "not square: 'C'"),
+        (",A,B,C\nA,0,1,1\nB,1,0,1\n", "not square.*only the columns have 'C'"),
         (",A,B\nA,0,1\nB,1,0\nB,1,0\n", "repeat"),
         ("0,1\n1,0\n", "could be banks or amounts.*--no-labels"),
         ("1,1\n1,1\n", "A matrix needs the same names"),

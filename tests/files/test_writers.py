@@ -12,6 +12,8 @@ from netrecon.files import writers
 pytestmark = pytest.mark.filterwarnings("ignore::netrecon.Notice")
 
 STORED = Path(__file__).parent / "stored"
+#: Each of these was written by the commit that it is named after.
+WITH_TOTALS = Path(__file__).parent / "stored_totals"
 NAMES = ["=Gum+Tree", "007", "NA", "$x$", 'Fir, "Pine"; <Sons>', "'=Érable", "Target", "Value"]
 NAMES += ["Source: 銀行", "#N/A", "-", "Idle", "Total"]
 LAYOUTS = [(kind, matrix) for kind in ("csv", "tsv", "xlsx") for matrix in (False, True)]
@@ -55,6 +57,19 @@ def test_files_of_the_first_release_still_open(name):
         ("=Gum+Tree", "007", Decimal("1234567890123456.78")),
         ("007", "NA", Decimal("0.5")),
         ("NA", "Érable", Decimal(3)),
+    }
+
+
+@pytest.mark.parametrize("path", sorted(WITH_TOTALS.iterdir()), ids=lambda path: path.name)
+def test_earlier_releases_files_with_banks_named_like_totals_open_whole(path):
+    network = nr.read_network(path)
+    sides = zip(network.assets.round(6), network.liabilities.round(6), strict=True)
+    assert dict(zip(network.names, sides, strict=True)) == {
+        "World": (60, 40),
+        "Ash": (15, 30),
+        "Total": (20, 5),
+        "Elm": (5, 25),
+        "Sum": (12, 12),
     }
 
 
