@@ -11,14 +11,15 @@
 #
 # A supervisor rebuilds a network to ask one question: if this bank fails, what do the others lose?
 # Many networks fit the same totals, and they give different answers. So the honest reply is a
-# range. This chapter computes one, checks how good it is, and finds what makes it better.
+# range. This chapter computes one, checks how good it is, and finds what it depends on.
 #
 # **What you will learn**
 #
 # - three models of how a failure spreads: the default cascade, DebtRank and clearing;
+# - why every cascade starts with a loan as large as its lender's capital;
 # - how to turn balance sheets into a range of losses;
 # - how to score a range against the truth;
-# - when a little more information is worth more than a better method.
+# - when knowing the largest loans improves a forecast, and when it does not.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
@@ -28,20 +29,19 @@ loss_given_default = 1.0
 truths = None  # synthetic networks to test on; by default 2, or 8 in the paper profile
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-import json
+import textwrap
 import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
 import netrecon as nr
 from netrecon.chapter import (
     METHOD_COLOURS,
     METHOD_MARKERS,
     Page,
-    data_path,
+    escape,
     examples,
     name_panel,
     panels,
@@ -51,7 +51,7 @@ from netrecon.chapter import (
 page = Page("contagion", profile)
 truths = truths or (8 if profile == "paper" else 2)
 draws = 100 if profile == "paper" else 40
-warnings.simplefilter("ignore", nr.Notice)  # The text reports whether the chains mixed.
+warnings.simplefilter("ignore", nr.Notice)  # The cells below print the notices instead.
 
 # %% [markdown]
 # ## The default cascade
@@ -75,13 +75,33 @@ def cascade(loans: np.ndarray, capital: np.ndarray, first: int, share: float = 1
 
 
 # %% [markdown]
-# We try it on the seven banks of [Anand et al. (2015)](../book/references.bib#anand2015), and check
-# it against the package for each bank's failure.
+# ## The loans that start a cascade
+#
+# Look at the first round. Only one bank has failed, so each of its lenders has lost on only one
+# loan. A lender falls only if that single loss reaches its capital: $\lambda z_{ij} \ge K_i$. We
+# call such a loan a **large loan**. If all the money is lost, it is a loan at least as large as its
+# lender's whole capital.
+#
+# **Without a large loan there is no second round.** Creditors then lose only what the failing bank
+# itself leaves unpaid, its **own debts**, whatever the rest of the network looks like. So before
+# asking which bank is the most dangerous, ask where the large loans are, and whether you believe in
+# them. Here are those among the seven banks of
+# [Anand et al. (2015)](../book/references.bib#anand2015).
 
 # %%
 seven, capital = examples.seven_banks(), examples.seven_banks_capital()
+loans = seven.to_numpy()
+for i, j in np.argwhere(loans >= capital[:, None]):
+    lender, borrower = seven.names[i], seven.names[j]
+    print(f"{lender} has lent {loans[i, j]:g} to {borrower}, and has capital of {capital[i]:g}")
+
+# %% [markdown]
+# Only the failure of these borrowers can spread. We let each of the seven fail, and check the
+# outcome against the package.
+
+# %%
 for k, bank in enumerate(seven.names):
-    ours = [seven.names[i] for i in cascade(seven.to_numpy(), capital, k)]
+    ours = [seven.names[i] for i in cascade(loans, capital, k)]
     agrees = ours[1:] == list(nr.default_cascade(seven, capital, bank).defaulted)
     print(" → ".join(ours), "" if agrees else "(the package differs)")
 
@@ -89,6 +109,7 @@ for k, bank in enumerate(seven.names):
 # Each line starts with the bank that fails, and lists those that follow it. In the published
 # example, B's failure goes furthest. G has lent it 1 and has capital of only 0.5, so G defaults. A
 # survives the loss of 3 on B, but not a further 2 on G. D has lent all it has to A, and goes last.
+# Once a large loan has started a cascade, smaller ones can carry it on.
 #
 # Now suppose that we knew only the totals. We rebuild the network in three ways, and let the same
 # bank fail on each.
@@ -113,23 +134,16 @@ page.figure(
     "cascade",
     fig,
     data=down,
-    caption=f"""Bank {failing} fails, on networks with the same totals. Arrows run from lender to
-    borrower, so losses travel against them. Banks that end in default are dark orange, and
-    survivors light blue. The loss is that of all creditors together.""",
+    caption=f"""Bank {escape(failing)} fails, on networks with the same totals. Arrows run from
+    lender to borrower, so losses travel against them. Banks that end in default are dark orange,
+    and survivors light blue. The loss is that of all creditors together.""",
     alt="Drawings of the same seven banks with different links, with the defaults marked.",
 )
-followers = down.sum() - 1
-if followers.min() == followers.max():
-    page.say(f"""
-        In [the figure](#cascade), the number of banks that follow {failing} into default is
-        {followers.min()} on every network. Try another bank, or other capital.
-    """)
-else:
-    page.say(f"""
-        In [the figure](#cascade), {failing} brings down between {followers.min()} and
-        {followers.max()} other banks. The totals, the capital and the shock are the same in every
-        panel. Only the links differ.
-    """)
+
+# %% [markdown]
+# The totals, the capital and the shock are the same in every panel of [the figure](#cascade). Only
+# the links differ. Each method has made its own choice of large loans, and with it of the banks
+# that fall.
 
 # %% [markdown]
 # ## Two other models
@@ -151,6 +165,7 @@ else:
 # **Clearing** ([Eisenberg and Noe, 2001](../book/references.bib#eisenberg2001)) goes the other way.
 # A bank in default still pays all that it can, so it passes on only the loss that exceeds its
 # capital. If our bank loses 4, its lenders lose nothing. If it loses 12, they lose 2.
+# As in the cascade, it takes a large loan to start the spread.
 #
 # `nr.stress` lets each bank fail in turn, and adds up what all creditors lose on their loans.
 
@@ -168,16 +183,15 @@ page.table(
     caption="Creditors' losses on the true network, if a bank fails and pays nothing.",
     formats=".1f",
 )
-gaps = by_model.max(axis=1) - by_model.min(axis=1)
-row = by_model.loc[gaps.idxmax()]
-if gaps.max() < 0.05:
-    page.say("With this capital, the models in [the table](#seven) agree.")
-else:
-    page.say(f"""
-        The models in [the table](#seven) disagree most about {row.name}. Its failure costs
-        {row.min():.1f} in the column {row.idxmin()}, and {row.max():.1f} in the column
-        {row.idxmax()}. So always say which model a loss comes from.
-    """)
+
+# %% [markdown]
+# The models in [the table](#seven) differ, so always say which one a loss comes from.
+#
+# In DebtRank's column, every bank that owes anything causes much the same loss. Recall that our
+# bank lost 4 and its lenders wrote off 40. If banks lend each other more than their capital, each
+# round of such write-offs is larger than the one before, until the capital is gone. Any shock then
+# grows to the maximum, and the loss tells us little about the bank that failed. `nr.stress` warns
+# when this happens, and the last exercise finds the point at which it starts.
 
 # %% [markdown]
 # ## From balance sheets to a range
@@ -187,41 +201,86 @@ else:
 # multiple of the mean of its lending and borrowing, and call that multiple the **capital ratio**.
 #
 # Given no network, `nr.stress` draws many from [the sampler](temperature.py), and lets every bank
-# fail on each. Its **range** leaves out the lowest 5% and the highest 5% of the losses. It also
-# tries a sparse network, from `forest`, and a dense one, from `maxent`.
+# fail on each. Its **range** leaves out the lowest 5% and the highest 5% of the losses. We read its
+# notices before its numbers.
 
 
 # %%
-def with_capital(truth: nr.Network) -> nr.Market:
+def with_capital(truth: nr.Network, ratio: float) -> nr.Market:
     """Return a network's totals, with capital in proportion to them."""
-    own = capital_ratio * (truth.assets + truth.liabilities) / 2
+    own = ratio * (truth.assets + truth.liabilities) / 2
     return nr.Market(truth.assets, truth.liabilities, truth.names, capital=np.maximum(own, 1))
 
 
-def losses(market: nr.Market, network: nr.Network) -> pd.Series:
-    """Return the loss from each bank's failure on one network, in % of all lending."""
-    table = nr.stress(market, network=network, loss_given_default=loss_given_default)
-    return 100 * table["loss"] / market.total
-
-
 truth = synthetic_truth("tiered", 50, seed=[seed, 0])
-market = with_capital(truth)
+market = with_capital(truth, capital_ratio)
 table = nr.stress(market, draws=draws, seed=seed, loss_given_default=loss_given_default)
+for notice in table.attrs["notices"]:
+    print(textwrap.fill(notice, 90, subsequent_indent="  "))
 
-largest = market.to_frame()["liabilities"].nlargest(12).index
-shown = (100 * table / market.total).assign(truth=losses(market, truth)).loc[largest]
+# %% [markdown]
+# The sampler sees the totals and not the capital, so nothing stops it from drawing large loans. A
+# [limit](limits.py) of 1 keeps every loan within its lender's capital. We draw one network under
+# that limit, and for comparison we also test the hidden network.
+
+# %%
+on_truth = nr.stress(market, network=truth, loss_given_default=loss_given_default)
+tests = {"The hidden network": on_truth, "The draws": table.rename(columns={"median": "loss"})}
+try:
+    limited = nr.reconstruct(market, "sampler", seed=seed, terms=nr.Terms(limit=1)).network
+except nr.InputError as refusal:  # With very little capital, no network meets the limit.
+    print(textwrap.fill(str(refusal), 90))
+else:
+    on_limited = nr.stress(market, network=limited, loss_given_default=loss_given_default)
+    tests["A draw with a limit of 1"] = on_limited
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+compared = {
+    name: {
+        "Large loans": test.attrs["large_loans"],
+        "Further defaults": test["further_defaults"].mean(),
+        "Loss": 100 * test["loss"].mean() / market.total,
+        "Own debts": 100 * test["own_debts"].mean() / market.total,
+    }
+    for name, test in tests.items()
+}
+page.table(
+    "large",
+    pd.DataFrame(compared).T.rename_axis("Network"),
+    caption="""The number of large loans, and what follows from a failure, averaged over all banks.
+    Losses are in per cent of all lending. For the draws we take each failure's median.""",
+    formats={"Large loans": ".0f", "Further defaults": ".1f", "Loss": ".1f", "Own debts": ".1f"},
+)
+
+# %% [markdown]
+# Under the limit, the loss in [the table](#large) is just the bank's own debts. Every other draw
+# would give the same, so with `terms=nr.Terms(limit=1)` each range has zero width. That looks like
+# certainty, but we put it in ourselves.
+#
+# Neither assumption is safe. In the full run the hidden network does have large loans, so the limit
+# hides real contagion. The draws without a limit have fewer, and yet overstate the loss, so their
+# number is not all that matters. Use a limit if the market obeys one. If you do not know, report
+# both results.
+#
+# Now we can compare the banks, here without a limit. Beside the range, `nr.stress` gives the loss
+# on one sparse network, from `forest`, and on one dense network, from `maxent`.
+
+# %%
+amounts = table.drop(columns="further_defaults").assign(truth=on_truth["loss"])
+shown = (100 * amounts / market.total).nlargest(12, ["median", "high"])
 fig, (ax,) = panels(height=4.4, width=5.4)
-ax.hlines(largest, shown["low"], shown["high"], "#BBB5DD", linewidth=7, label="range")
+ax.hlines(shown.index, shown["low"], shown["high"], "#BBB5DD", linewidth=7, label="range")
+ax.scatter(shown["own_debts"], shown.index, 130, "black", marker="|", label="own debts")
 looks = {"median": "sampler", "sparse": "forest", "dense": "maxent", "truth": "observed"}
 for column, look in looks.items():
     style = {"color": METHOD_COLOURS[look], "marker": METHOD_MARKERS[look]}
-    ax.scatter(shown[column], largest, s=22, zorder=3, label=column, **style)
+    ax.scatter(shown[column], shown.index, s=22, zorder=3, label=column, **style)
 ax.set_xscale("symlog", linthresh=1)  # Logarithmic above 1%, so that small losses show too.
 ax.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
 ax.set_xlim(0.8 * shown.min(axis=None), 110)
 ax.set(xlabel="Creditors' losses, % of all lending", ylabel="Failing bank")
 ax.invert_yaxis()
-fig.legend(loc="outside lower center", ncols=5, columnspacing=0.8, handletextpad=0.3)
+fig.legend(loc="outside lower center", ncols=6, columnspacing=0.7, handletextpad=0.2)
 plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -229,38 +288,35 @@ page.figure(
     "ranges",
     fig,
     data=shown,
-    caption=f"""A cascade from each of the {len(shown)} largest borrowers of {len(market)} banks,
-    with the largest at the top. The bar spans the middle 90% of the losses on {draws} sampled
-    networks. The scale is logarithmic, and a mark that equals the truth is hidden under it. The
-    capital ratio is {capital_ratio:g}.""",
-    alt="One row for each failing bank, with a bar for the range of losses and four marks.",
+    caption=f"""The {len(shown)} failures with the largest median loss, among {len(market)} banks.
+    The bar spans the middle 90% of the losses on {draws} sampled networks. The scale is
+    logarithmic, and a mark that equals the truth is hidden under it. The capital ratio is
+    {capital_ratio:g}.""",
+    alt="One row for each failing bank, with a bar for the range of losses and five marks.",
 )
-top = shown.iloc[0]
-ends = 100 * table[["sparse", "dense"]] / market.total
-outside = ~losses(market, truth).between(ends.min(axis=1) - 1e-6, ends.max(axis=1) + 1e-6)
+
+# %% [markdown]
+# In each row of [the figure](#ranges), the upright stroke is the part that the totals fix. All that
+# lies to its right is contagion, and rests on loans that we have guessed. The sparse and the dense
+# network are only two more guesses. Neither is a bound, and the truth need not lie between them.
+#
+# The number of links is a guess too, since totals do not reveal it. `nr.stress` therefore repeats
+# the test at the lowest and the highest density of real markets.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 at_density = table.attrs["other_densities"] | {table.attrs["links_per_bank"]: table}
-tops = [
-    f"{100 * np.mean(at_density[links]['high']) / market.total:.1f}% at {links:.1f} links per bank"
-    for links in sorted(at_density)
+means = [
+    [links, *(100 * np.mean(found[x]) / market.total for x in ("low", "median", "high"))]
+    for links, found in sorted(at_density.items())
 ]
-page.say(f"""
-    Read the top row of [the figure](#ranges). If {top.name} fails, the sampled networks say that
-    creditors lose {top.low:.0f}% to {top.high:.0f}% of all lending. The dense network says
-    {top.dense:.0f}%, and the sparse one {top["sparse"]:.0f}%. On the hidden network the loss is
-    {top.truth:.0f}%. Of the {len(shown)} rows, the truth lies below the whole bar in
-    {(shown.truth < shown.low - 1e-6).sum()}, and above it in
-    {(shown.truth > shown.high + 1e-6).sum()}.
-
-    The sparse and the dense network are extremes of density, and need not be
-    extremes of loss. The true loss lies outside the two for {outside.sum()} of all
-    {len(market)} failures.
-
-    The range rests on a guess. Totals do not reveal how many links there are, so the sampler
-    assumed about {table.attrs["links_per_bank"]:.0f} per bank, where the truth has
-    {truth.links / len(truth):.0f}. `nr.stress` therefore repeats the test at the lowest and the
-    highest density of real markets. Averaged over all failures, the top of the range is
-    {", ".join(tops[:-1])} and {tops[-1]}.
-""")
+page.table(
+    "densities",
+    pd.DataFrame(means, columns=["Links per bank", "Low", "Median", "High"]),
+    caption=f"""The range at each density, averaged over all failures, in per cent of all lending.
+    The figure has {table.attrs["links_per_bank"]:.1f} links per bank, and the hidden network
+    {truth.links / len(truth):.1f}.""",
+    formats=".1f",
+)
 
 # %% [markdown]
 # ## How good is the range?
@@ -292,169 +348,111 @@ def forecast_error(drawn: np.ndarray, true: np.ndarray) -> float:
 
 
 # %% [markdown]
-# The sampler needs a cheap rival. Ours is **random matching**, the method `halaj-kok`, which pairs
-# lenders with borrowers at random and has nothing to fit or tune. We also enter the two single
-# networks, and a sampler that is told the true density, which we mark with a star.
-#
-# One more entry has the same method as the default, but knows more: the truth's largest loans.
+# Scoring takes thousands of networks, so we follow all failures at once. In the matrix `down`,
+# column $k$ marks the banks that are in default after bank $k$ has failed.
+
 
 # %%
-known_loans = 20
-rows = []
+def losses(network: nr.Network, capital: np.ndarray, share: float) -> np.ndarray:
+    """Return the loss from each bank's failure in a cascade, in % of all lending."""
+    at_risk, down = share * network.to_numpy(), np.eye(len(network), dtype=bool)
+    while (falling := ~down & (at_risk @ down >= capital[:, None])).any():
+        down |= falling
+    return 100 * at_risk.sum(axis=0) @ down / network.amounts.sum()
+
+
+ours = losses(truth, market.capital.to_numpy(), loss_given_default)
+print("Agrees with nr.stress:", np.allclose(ours, 100 * on_truth["loss"] / market.total))
+
+# %% [markdown]
+# The sampler needs cheap rivals. The cheapest is to forecast **no contagion**, so that each loss is
+# the bank's own debts. Another is **random matching**, the method `halaj-kok`, which pairs lenders
+# with borrowers at random and has nothing to fit or tune. We also enter the two single networks.
+#
+# Two more entries are told the truth's largest loans, which we call the **known loans**. And since
+# we made up the capital, we score every forecast at several capital ratios.
+
+# %%
+known_loans, ratios = 20, sorted({0.1, 0.25, 1, 2, capital_ratio})
+rows, unmixed = [], 0
 for k in range(truths):
     hidden = synthetic_truth("tiered", 50, seed=[seed, k])
-    banks = with_capital(hidden)
-    true = losses(banks, hidden).to_numpy()
-    direct = 100 * loss_given_default * hidden.liabilities / banks.total  # If nobody follows
-    spreads = true > direct + 1e-6
     known = nr.Terms(pairs=hidden.to_frame().nlargest(known_loans, "amount"))
     entries = {
         "Dense network": ("maxent", 1, {}),
         "Sparse network": ("forest", 1, {"effort": 0.2}),
         "Random matching": ("halaj-kok", draws, {}),
         "Sampler": ("sampler", draws, {}),
-        "Sampler*": ("sampler", draws, {"density": nr.describe(hidden)["density"]}),
+        "Dense network with known loans": ("maxent", 1, {"terms": known}),
         "Sampler with known loans": ("sampler", draws, {"terms": known}),
     }
-    for name, (method, size, options) in entries.items():
-        results = nr.ensemble(banks, method, size, seed=seed, **options)
-        drawn = np.array([losses(banks, result.network) for result in results])
-        too_low = true > np.quantile(drawn, 0.95, axis=0) + 1e-6
-        row = {"forecast": name, "truth": k, "error": forecast_error(drawn, true)}
-        row |= {"spread": spreads.sum(), "too_low": (spreads & too_low).sum()}
-        row |= {"mean_loss": drawn.mean(), "true_loss": true.mean()}
-        rows.append(row | {"unmixed": results.mixed is False})
-scores = pd.DataFrame(rows)
+    ensembles = {
+        name: nr.ensemble(hidden.to_market(), method, size, seed=seed, **extra)
+        for name, (method, size, extra) in entries.items()
+    }
+    unmixed += sum(results.mixed is False for results in ensembles.values())
+    own_debts = 100 * loss_given_default * hidden.liabilities / hidden.amounts.sum()
+    for ratio in ratios:
+        buffers = with_capital(hidden, ratio).capital.to_numpy()
+        true = losses(hidden, buffers, loss_given_default)
+        forecasts = {"No contagion": [own_debts]}
+        for name, results in ensembles.items():
+            forecasts[name] = [losses(x.network, buffers, loss_given_default) for x in results]
+        errors = {name: forecast_error(np.array(x), true) for name, x in forecasts.items()}
+        rows.append(errors | {"ratio": ratio})
+scores = pd.DataFrame(rows).groupby("ratio").mean().T
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-sums = scores.groupby("forecast", sort=False).sum()
-error, spread = sums["error"] / truths, sums["spread"].iloc[0]
 page.table(
-    "coverage",
-    pd.DataFrame(
-        {"Forecast error": error, "Too low": sums["too_low"] / sums["spread"]}
-    ).rename_axis("Forecast"),
-    caption=f"""Forecasts of the loss from every bank's failure, in {truths} hidden networks. The
-    error is in per cent of all lending. The last column counts only the {spread} failures that
-    bring down another bank. It says how often their loss lies above the whole range, or above the
-    one value that a single network gives.""",
-    formats={"Forecast error": ".2f", "Too low": ".0%"},
+    "information",
+    scores.rename(columns="{:g}".format).rename_axis("Forecast, at a capital ratio of"),
+    caption=f"""The forecast error in per cent of all lending, over every bank's failure in {truths}
+    hidden networks. Lower is better. The known loans are the {known_loans} largest of
+    {hidden.links}.""",
+    formats=".2f",
 )
-each = scores.pivot(index="truth", columns="forecast", values="error")
-wins = (each["Sampler"] < each["Random matching"]).sum()
-mixing = ""
-if unmixed := ", ".join(f"“{name}”" for name in sums.index[sums["unmixed"] > 0]):
-    mixing = f"""The scores of {unmixed} are rough: on some networks, the sampler's separate
-    [chains](temperature.py) had not yet come to agree."""
-mean_loss, true_loss = sums["mean_loss"] / truths, sums["true_loss"].iloc[0] / truths
-lesson = ""
-if error["Sampler"] > error["Random matching"]:
-    lesson = f"""So the cheap rival wins here. The sampler's coefficients come from a real market,
-    which these networks need not resemble: it puts the mean loss from a failure at
-    {mean_loss["Sampler"]:.1f}%, where the truth is {true_loss:.1f}%."""
-worse = ""
-if error["Sampler*"] > error["Sampler"]:
-    worse = f"""That is worse than without it. Its mean loss is now {mean_loss["Sampler*"]:.1f}%, so
-    the right number of links does not mend the rest of the model."""
-still = ""
-if error["Sampler with known loans"] > error["Random matching"]:
-    still = "Even that does not make up for a model that suits the market badly."
-if error.max() < 1e-6:
-    page.say("""
-        Here no failure spreads, on any network. The totals then fix the loss, and every forecast in
-        [the table](#coverage) is exact. Lower the capital ratio, or raise the loss given default.
-    """)
-else:
+if unmixed:
     page.say(f"""
-        In [the table](#coverage), the sampler's forecast error is {error["Sampler"]:.2f}% of all
-        lending, and that of random matching is {error["Random matching"]:.2f}%. The sampler does
-        better on {wins} of the {truths} networks. The dense and the sparse network score
-        {error["Dense network"]:.2f}% and {error["Sparse network"]:.2f}%. {" ".join(lesson.split())}
-
-        Now compare two kinds of help. Told the true density, the sampler scores
-        {error["Sampler*"]:.2f}%. {" ".join(worse.split())} Told the {known_loans} largest of the
-        {hidden.links} loans, it scores {error["Sampler with known loans"]:.2f}%. {still}
-        {" ".join(mixing.split())}
+        Some of the sampler's scores are rough. In {unmixed} of its {2 * truths} runs, its separate
+        [chains](temperature.py) had not yet come to agree.
     """)
 
 # %% [markdown]
+# In the full run, [the table](#information) shows three things.
+#
+# **The error depends most on the capital.** It shrinks by orders of magnitude from left to
+# right. With ample capital there is next to no contagion to forecast.
+#
+# **From totals alone, the sampler does not beat random matching.** Its coefficients come from one
+# real market, which these networks need not resemble.
+#
+# **What the known loans are worth depends on the capital.** In the middle columns, the best
+# forecast is one that uses them. With the most capital there is nothing left to gain. With the
+# least, ordinary loans topple their lenders too, and the known ones do not improve the sampler.
+#
+# Our hidden networks are artificial. [The study of Argentina](../book/reference/argentina.md)
+# scores such forecasts on real debts between banks. It has to assume the banks' capital too, and
+# what further information is worth there depends on that assumption.
+#
 # ## What to report
 #
-# Report the range, with the model of contagion and the density that you assumed. Do not call it a
-# bound: it covers what the sampler finds likely, and a real market can be unlike that.
+# 1. Say where the capital comes from, and which model of contagion you used.
+# 2. Say how many large loans the draws hold, and whether the market's rules allow them.
+# 3. Give each range beside the bank's own debts, with the density that you assumed. Do not call it
+#    a bound: it covers what the sampler finds likely, and a real market can be unlike that.
+# 4. From totals alone, report random matching too. The sampler's advantage is that it can use what
+#    else you know.
 #
-# From totals alone we have found no reason to prefer the sampler to random matching, so report
-# both; the second is `--method halaj-kok`. The sampler's advantage is that it can use what else
-# you know.
-#
-# For a file of balance sheets with a column of capital, one command gives the table and a plot. The
-# other two add what else you may know.
+# For a file of balance sheets with a column of capital, the first command below gives the table and
+# a plot. The others change one assumption each.
 #
 # ```console
 # $ netrecon stress banks.csv --out losses.csv --out losses.png
+# $ netrecon stress banks.csv --limit 1
+# $ netrecon stress banks.csv --method halaj-kok
 # $ netrecon stress banks.csv --pairs largest_loans.csv
 # $ netrecon stress banks.csv --previous last_month.csv
 # ```
-#
-# ## Information beats method
-#
-# Our hidden networks were artificial. We ran the same test on the real debts among Argentina's
-# banks, for which we also have earlier months. Those loans may not be passed on, so we plot the
-# saved results of [that study](../book/reference/argentina.md). We assume a capital ratio of 0.5.
-
-# %%
-argentina = json.loads(data_path("published/argentina.json").read_text(encoding="utf-8"))
-real = pd.DataFrame(argentina["loss_scores"])
-real = real[real["method"].isin(["maxent", "halaj-kok", "sampler*"])]
-sampler = real[real["method"] == "sampler*"].set_index("told")
-
-fig, (ax,) = panels(height=3.6, width=5.4)
-colours = {method: METHOD_COLOURS[method.rstrip("*")] for method in real["method"]}
-order = sampler["score"].sort_values(ascending=False).index
-sns.barplot(real, x="score", y="told", hue="method", order=order, palette=colours, ax=ax)
-ax.set(xlabel="Forecast error, % of all lending", ylabel="What is known")
-ax.legend(title="", loc="lower right")
-plt.show()
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-page.figure(
-    "information",
-    fig,
-    data=real[["told", "method", "score"]],
-    caption=f"""The error in forecast losses against what is known beside the totals, over
-    {argentina["scored_months"]} months in Argentina. Shorter is better. The sampler is starred
-    because it was fitted to an earlier month of this market, and knows that month's density. Random
-    matching, `halaj-kok`, cannot use the further information.""",
-    alt="Bars of forecast error for each kind of information. For each method that can use it, "
-    "further information shortens the bar.",
-)
-score = real.set_index(["told", "method"])["score"]
-left = sampler["score"] / sampler.loc["Totals", "score"]
-last, fifty = "Last month's network", "The 50 largest loans"
-others = pd.DataFrame(argentina["other_shocks"]).query("method == 'sampler*'")
-others = others.pivot(index=["contagion", "ratio"], columns="told", values="score")
-remains = others[fifty] / others["Totals"]
-missed = 1 - sampler[["not_above", "not_above_if_correct"]]
-page.say(f"""
-    The top group of [the figure](#information) has the totals alone. The sampler's error is
-    {score["Totals", "sampler*"]:.3f}% of all lending, and that of random matching
-    {score["Totals", "halaj-kok"]:.3f}%. Even on the market that it was fitted to, the elaborate
-    method gains next to nothing.
-
-    In Argentina the range is too low where it matters. Of the failures that spread,
-    {missed.loc["Totals", "not_above"]:.0%} cost more than the top of the range. If the draws
-    themselves were the truth, {missed.loc["Totals", "not_above_if_correct"]:.0%} would. That is
-    more than 5% because we count only the failures that turned out badly.
-
-    Now read down the figure. **Last month's network cuts the sampler's error to {left[last]:.0%} of
-    what it was, and the 50 largest loans cut it to {left[fifty]:.0%}.** A month has
-    {argentina["fewest_links"]} to {argentina["most_links"]} loans in all. Given the 50, even the
-    single network of `maxent` scores {score[fifty, "maxent"]:.3f}%, against the sampler's
-    {score[fifty, "sampler*"]:.3f}%. The gain depends on our assumptions: under other capital ratios
-    and models of contagion, the 50 loans leave {remains.min():.0%} to {remains.max():.0%} of the
-    error. Still, a supervisor who wants a better stress test should ask the
-    banks for their largest loans before looking for a better algorithm.
-""")
 
 # %% [markdown]
 # ## Further reading
@@ -471,6 +469,10 @@ page.say(f"""
 # default at which B's failure brings down G, and the lowest at which it brings down A. Check with
 # `cascade`.
 
+# %% tags=["starter"]
+share = 1.0  # B, G, A and D fall. Try your answers, and a little less.
+fallen = [seven.names[i] for i in cascade(loans, capital, 1, share)]
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # G loses $\lambda$ against capital of 0.5, so it falls from $\lambda = 0.5$. A then
@@ -479,11 +481,21 @@ page.say(f"""
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
 for share in (0.49, 0.5, 0.89, 0.9):
-    print(share, [seven.names[i] for i in cascade(seven.to_numpy(), capital, 1, share)])
+    print(share, [seven.names[i] for i in cascade(loans, capital, 1, share)])
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: A rescue.** Change `cascade` so that one bank is rescued and never defaults. After B's
 # failure, which rescue keeps the most other banks alive, and which needs the least new capital?
+
+
+# %% tags=["starter"]
+def my_rescue(loans: np.ndarray, capital: np.ndarray, first: int, saved: int) -> list[int]:
+    """Return the banks in default, if bank `saved` never defaults."""
+    return cascade(loans, capital, first)  # Replace this by a changed copy of its lines.
+
+
+# If D is rescued, B, G and A should still default.
+is_right = my_rescue(loans, capital, first=1, saved=3) == [1, 6, 0]
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -506,23 +518,30 @@ def with_rescue(loans: np.ndarray, capital: np.ndarray, first: int, saved: int) 
 
 for bank in "GAD":
     saved = seven.names.index(bank)
-    fallen = with_rescue(seven.to_numpy(), capital, 1, saved)
-    short = seven.to_numpy()[saved, fallen].sum() - capital[saved]
+    fallen = with_rescue(loans, capital, 1, saved)
+    short = loans[saved, fallen].sum() - capital[saved]
     print(f"rescue {bank}: {[seven.names[i] for i in fallen]} default, and it is {short} short")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: What the totals do tell us.** Suppose that a cascade brings down no other bank. Show
-# that creditors' total loss is then the same on every network that fits the market.
+# **Exercise: What a limit guarantees.** Suppose that no loan exceeds a quarter of its lender's
+# capital, and that all the money is lost in a default. How many banks must fail at once before any
+# other can follow? What does a test of single failures then say about the market's safety?
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
-# If only bank $j$ defaults, the loss is $\lambda \sum_i z_{ij} = \lambda L_j$, which
-# the market fixes. The network decides who bears that loss, and so whether there is a second round.
+# Each failure costs a lender at most a quarter of its capital, so it takes at least four, and all
+# must have borrowed from the same lender. If only bank $j$ fails, the loss is $\sum_i z_{ij} = L_j$
+# on every network. The test then ranks the banks by their debts, and says nothing about a shock
+# that hits many of them together.
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: A small shock.** Give bank F of the seven banks a stress of only 0.01. Predict whether
 # DebtRank dies out, from the largest eigenvalue of the matrix $z_{ij} / K_i$. Then double all
 # capital and try again.
+
+# %% tags=["starter"]
+impact = loans / capital[:, None]  # np.linalg.eigvals gives its eigenvalues.
+outcome = nr.debtrank(seven, capital, {"F": 0.01})  # Compare them with outcome.stress.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -533,6 +552,6 @@ for bank in "GAD":
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
 for factor in (1, 2):
-    radius = np.abs(np.linalg.eigvals(seven.to_numpy() / (factor * capital[:, None]))).max()
+    radius = np.abs(np.linalg.eigvals(loans / (factor * capital[:, None]))).max()
     added = nr.debtrank(seven, factor * capital, {"F": 0.01}).added_stress
     print(f"capital × {factor}: eigenvalue {radius:.3f}, added stress {added:.4f}")

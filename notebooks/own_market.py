@@ -14,7 +14,7 @@
 # - how to go from a file of balance sheets to a network, its statistics and files to share;
 # - what to check along the way;
 # - how to add limits, known loans and last period's network;
-# - how to run a stress test, and what to ask the banks for to improve it;
+# - how to run a stress test, and what to check before you rank the banks;
 # - how to choose a method and $\gamma$.
 #
 # To use your own banks, download this notebook, set `path` in the first code cell, and run it. The
@@ -50,6 +50,13 @@ from netrecon.chapter import STATISTIC_LABELS, Page, data_path, escape, name_pan
 page = Page("own_market", profile)
 warnings.simplefilter("ignore", nr.Notice)  # The cells below print the notices instead.
 
+
+def tell(*messages: str) -> None:
+    """Print each message, wrapped to the width of the page."""
+    for line in "\n".join(messages).splitlines():
+        print(textwrap.fill(line, 90, subsequent_indent="  "))
+
+
 # %% [markdown]
 # ## Read the file
 #
@@ -61,8 +68,7 @@ warnings.simplefilter("ignore", nr.Notice)  # The cells below print the notices 
 source = Path(path or data_path("inputs/own_market.csv"))
 market = nr.read_market(source, **reading)
 print(market)
-for notice in market.notices:
-    print(textwrap.fill(notice, 90, subsequent_indent="  "))
+tell(*market.notices)
 
 # %% [markdown]
 # Read these notices before you go on. Two things deserve a check.
@@ -99,9 +105,7 @@ else:
 costs = nr.LinkCosts(alpha, gamma_a, gamma_l)
 result = nr.reconstruct(market, method, costs, seed, terms=nr.Terms(**terms))
 network = result.network
-for line in str(result).splitlines():
-    if line not in market.notices:
-        print(textwrap.fill(line, 90, subsequent_indent="  "))
+tell(*(line for line in str(result).splitlines() if line not in market.notices))
 
 # %% [markdown]
 # The summary says how closely the totals hold. A search also reports a **lower bound**, a cost that
@@ -153,7 +157,7 @@ rivals = {"Yours": network}
 try:
     limited = nr.reconstruct(market, "forest", costs, seed, terms=nr.Terms(limit), effort=0.25)
 except nr.InputError as refusal:
-    print(textwrap.fill(str(refusal), 90))
+    tell(str(refusal))
 else:
     rivals[f"Limit of {limit:.0%}"] = limited.network
     print(f"{limited.network.links:,} links, of which {limited.links_at_limit:,} are at the limit")
@@ -164,7 +168,7 @@ else:
 # ## See what depends on the method
 #
 # Many networks fit the same totals. [The table](#statistics) therefore sets yours beside two
-# extremes, both without terms: minimum density, which uses as few links as it can find, and maximum
+# others, both without terms: minimum density, which uses as few links as it can find, and maximum
 # entropy, which spreads every bank's lending over all possible borrowers. A statistic that differs
 # widely across the columns tells you about the method, and little about your banks.
 
@@ -191,44 +195,68 @@ page.table(
 # One network gives one answer, and it may be far off. If your file has capital, `nr.stress` draws
 # many networks, lets each bank fail on each, and reports [a range of losses](contagion.py). It uses
 # your `terms`, but for the cost of new links, which only a search needs.
+#
+# One thing decides whether a failure spreads. When a single bank fails, the first lender to follow
+# must have lent it as much as the lender's whole capital. **Such large loans start every cascade,
+# and unless you set a limit, the draws are free to invent them.** So read the notices, which count
+# these loans, before you look at any bank.
 
 # %%
-known = nr.Terms(**{name: value for name, value in terms.items() if name != "new_link_cost"})
+known = {name: value for name, value in terms.items() if name != "new_link_cost"}
 try:
-    losses = nr.stress(market, "cascade", draws=100, seed=seed, terms=known)
+    losses = nr.stress(market, "cascade", draws=100, seed=seed, terms=nr.Terms(**known))
 except nr.InputError as refusal:
     losses = None
-    print(textwrap.fill(str(refusal), 90))
+    tell(str(refusal))
+else:
+    tell(*(notice for notice in losses.attrs["notices"] if notice not in market.notices))
+
+# %% [markdown]
+# What to do next depends on your market.
+#
+# | Your market | What to do |
+# |---|---|
+# | Its rules forbid large loans | Put a `"limit"` of 1 or less in `terms` |
+# | You know its large loans | Put them in `terms`, as `"pairs"` |
+# | You do not know | Report the losses both with and without a limit |
+#
+# If no loan can topple its lender, a failure costs only the bank's **own debts**, and every range
+# has zero width. That follows from the limit or the capital, and does not mean that you know the
+# network. In [the table](#losses), compare each loss with the bank's own debts. The difference is
+# contagion, which rests on the loans that were drawn.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 if losses is not None:
     page.table(
         "losses",
         losses.nlargest(8, ["median", "high"])
-        .rename(columns=str.title)
+        .rename(columns=lambda name: name.replace("_", " ").capitalize())
         .rename_axis("Failing bank"),
         caption="What all creditors lose after the worst failures. Low and High enclose the middle "
-        "90% of the sampled networks. Sparse and Dense are single networks.",
+        "90% of the sampled networks. Sparse and Dense are single networks, and neither is a "
+        "bound. The last column is the median number of banks that follow.",
         formats=",.1f",
     )
-    per_bank = losses.attrs["links_per_bank"]
-    remarks = [f"The networks behind [the table](#losses) have {per_bank:.1f} links per bank."]
-    if others := losses.attrs["other_densities"]:
-        remarks.append(f"""That is a guess. Averaged over all failures, the top of the range is
-        {losses["high"].mean():,.1f}.""")
-        for links, columns in others.items():
-            top = pd.Series(columns["high"]).mean()
-            remarks.append(f"With {links:.1f} links per bank it would be {top:,.1f}.")
     if before := losses.attrs["before_shock"]["median"]:
-        remarks.append(f"""Banks without capital cost their creditors {before:,.1f} before any
-        shock, and the table shows what a failure adds to that.""")
-    remarks += [escape(text) for text in losses.attrs["notices"] if "not mixed" in text]
-    page.say(" ".join(" ".join(remarks).split()))
+        page.say(f"""Banks without capital cost their creditors {before:,.1f} before any shock.
+        The table shows what a failure adds to that.""")
+    if others := losses.attrs["other_densities"]:
+        ranges = others | {losses.attrs["links_per_bank"]: losses}
+        means = [
+            [links, *(pd.Series(found[x]).mean() for x in ("median", "low", "high"))]
+            for links, found in sorted(ranges.items())
+        ]
+        page.table(
+            "densities",
+            pd.DataFrame(means, columns=["Links per bank", "Median", "Low", "High"]),
+            caption="The density was a guess, so the test was repeated at other densities of real "
+            "markets. These are the losses, averaged over all failures.",
+            formats=",.1f",
+        )
 
 # %% [markdown]
-# **To improve this range, get more information.** On a real market, last period's network or a few
-# dozen of the largest loans [cut the error far more](contagion.py#information) than any choice of
-# method did. Put them in `terms`, as `previous` or `pairs`.
+# Known loans and last period's network can make the range more accurate. How much they help
+# [depends on the banks' capital](contagion.py#information).
 #
 # ## Export the result
 #
@@ -252,7 +280,7 @@ with tempfile.TemporaryDirectory() as scratch:
 # ```bash
 # netrecon reconstruct banks.xlsx --out links.xlsx --out links.png --report report.json
 # netrecon reconstruct banks.xlsx --limit 0.25 --pairs pairs.csv --out links.xlsx
-# netrecon stress banks.xlsx --previous links.csv --pairs pairs.csv --out losses.csv
+# netrecon stress banks.xlsx --limit 0.25 --previous links.csv --out losses.csv
 # ```
 #
 # ## Choosing a method and $\gamma$
@@ -262,7 +290,7 @@ with tempfile.TemporaryDirectory() as scratch:
 # | You want | Use | Bear in mind |
 # |---|---|---|
 # | Many plausible networks | [`sampler`](temperature.py) | It guesses the density, unless told |
-# | A stress test | [`nr.stress`](contagion.py) | Known loans matter more than the method |
+# | A stress test | [`nr.stress`](contagion.py) | Loans above capital start every cascade |
 # | The cheapest network, with hubs | `forest` | Real markets have more links per bank |
 # | The same within the rules | `forest` with a [limit](limits.py) | It needs each bank's capital |
 # | As few links as possible | `forest` with $\gamma_A = \gamma_L = 1$ | Many networks tie |
@@ -293,6 +321,16 @@ with tempfile.TemporaryDirectory() as scratch:
 # **Exercise: Which links can you trust?** Rebuild the market with $\gamma_A = \gamma_L$ at 0.5,
 # 0.7, 0.9 and 1. How many links appear in all four networks?
 
+
+# %% tags=["starter"]
+def links_of(network: nr.Network) -> set[tuple[int, int]]:
+    """Return the pairs of lender and borrower."""
+    return set(zip(network.lenders, network.borrowers, strict=True))
+
+
+found = [links_of(network)]  # Replace this by one set for each gamma.
+common = set.intersection(*found)  # With one network, len(common) is network.links.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # The cell counts them. Even a common link is only a consequence of the cost model.
@@ -312,6 +350,10 @@ print(f"Links in all four: {len(set.intersection(*found)):,}")
 # **Exercise: Doing without the outside counterparty.** Read the file again with
 # `unequal="rescale"`. By what factor do the liabilities change? When is that the better choice?
 
+# %% tags=["starter"]
+# With the option added, rescaled.outside is None.
+rescaled = nr.read_market(source, **reading)
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # Rescaling suits a file that covers the whole market, where the difference is an
@@ -325,12 +367,21 @@ try:
     factor = rescaled.total / market.liabilities[: len(rescaled)].sum()
     print(f"Every liability is multiplied by {factor:.3f}.")
 except nr.InputError as refusal:  # Rescaling can leave one bank too large for the rest.
-    print(refusal)
+    tell(str(refusal))
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: What must be true.** Let $V$ be the market's total. Show that every network that fits
 # the totals has $z_{ij} \ge A_i + L_j - V + \max(A_j, L_i)$. Does this force any link in your
 # market?
+
+
+# %% tags=["starter"]
+def least_loan(i: int, j: int) -> float:
+    """Return the least that bank number i must lend to bank number j."""
+    return 0.0  # Use market.assets, market.liabilities and market.total.
+
+
+# Check: least_loan(i, j) is never above network.to_numpy()[i, j].
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
