@@ -20,6 +20,7 @@ parts:
     chapters:
       - file: notebooks/search
       - file: notebooks/survival
+      - file: notebooks/agreement
       - file: notebooks/explorer
   - caption: Towards real markets
     numbered: 1
@@ -33,6 +34,7 @@ parts:
     chapters:
       - file: book/paper
       - file: book/notation
+      - file: book/changing
       - file: book/instructors
       - file: book/rebuilding
       - file: book/provenance

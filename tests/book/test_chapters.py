@@ -9,6 +9,7 @@ import papermill
 import pytest
 
 from netrecon import chapter as toolkit
+from netrecon import experiments
 from netrecon.book.contents import Book, tags
 from tests.helpers import ROOT
 
@@ -16,6 +17,7 @@ CHAPTERS = sorted(ROOT.glob("notebooks/*.py"))
 LIBRARIES = {
     "matplotlib",
     "networkx",
+    "numba",
     "numpy",
     "pandas",
     "scipy",
@@ -44,6 +46,8 @@ def test_a_chapter_imports_only_the_documented_names(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.module == "netrecon.chapter":
             assert {alias.name for alias in node.names} <= set(toolkit.__all__)
+        elif isinstance(node, ast.ImportFrom) and node.module == "netrecon.experiments":
+            assert {alias.name for alias in node.names} <= set(experiments.__all__)
         elif isinstance(node, ast.ImportFrom):
             assert node.module.split(".")[0] in LIBRARIES
         elif isinstance(node, ast.Import):

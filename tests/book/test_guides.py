@@ -2,6 +2,8 @@
 
 import re
 
+import jupytext
+import matplotlib
 import numpy as np
 
 from netrecon import Market
@@ -29,3 +31,18 @@ def test_the_example_method_meets_the_totals_of_separate_sides():
     market = Market({"A": 6, "B": 4}, {"K": 7, "L": 3})
     network = names["gravity"](market, None).network
     assert np.allclose([network.assets, network.liabilities], [market.assets, market.liabilities])
+
+
+def test_the_page_on_changing_the_model(tmp_path, monkeypatch):
+    monkeypatch.setenv("NETRECON_CACHE", str(tmp_path))
+    names, shown = {}, []
+    with matplotlib.rc_context():  # The page applies the book's theme.
+        for cell in code_cells(jupytext.read(ROOT / "book/changing.md")):
+            exec(cell.source, names)
+            shown.append(names.get("table"))
+    own = next(table for table in shown if table is not None)
+    assert own[["method", "curve", "generator"]].drop_duplicates().to_numpy().tolist() == [
+        ["best_of_ten", "square_root", "two_tiers"]
+    ]
+    assert own.largest.between(0, 1, inclusive="neither").all()
+    assert shown[-1].curve.nunique() == 3
