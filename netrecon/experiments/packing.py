@@ -5,6 +5,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+from netrecon.errors import InputError
+
 
 def is_packaged(function: Any) -> bool:
     """Whether a function is one of this package's, so that the hash of its code covers it."""
@@ -30,6 +32,10 @@ def pack(value: Any, functions: Iterable[Any]) -> bytes:
         cloudpickle.register_pickle_by_value(module)
     try:
         return cloudpickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"A function of the design cannot be sent to a worker: {error}. Pass workers=1."
+        ) from error
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)

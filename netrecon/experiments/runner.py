@@ -2,36 +2,36 @@
 
 Every market has its own random streams, so the table does not depend on the workers. They
 only compute: the calling process reads and writes the cache, and no disk need be shared.
-
-A reader's functions can change at any time, so their names are no key. A curve is known by its
-table of costs, and a market by its totals. Statistics are taken afresh from the saved networks, and
-the results of a reader's method are never saved.
 """
 
 import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from copy import copy
 from pathlib import Path
 from typing import Any
 
 import joblib
 import pandas as pd
 
-from netrecon._support.functions import name_of
 from netrecon._support.progress import progress_bar
-from netrecon.costs import LinkCosts, curves_of, is_papers
+from netrecon.costs import LinkCosts
 from netrecon.errors import InputError, check_count
 from netrecon.experiments import cache
 from netrecon.experiments.design import Design, add_statistics, solve_market, stored_networks
 from netrecon.experiments.followups import TASKS, FollowUp, compile_task, follow_up
-from netrecon.experiments.packing import is_packaged, pack
-from netrecon.generators import artificial_market
+from netrecon.experiments.jobs import (
+    Job,
+    code_of,
+    own_code,
+    own_market,
+    path_of,
+    without_statistics,
+)
+from netrecon.experiments.packing import pack
 from netrecon.market import Market
-from netrecon.methods import find_method, method_name
+from netrecon.methods import method_name
 from netrecon.network import Network
 
-Job = tuple[Design | FollowUp, int, int]  #: the work, a market's number, and the seed
 CONNECT_SECONDS = 10
 
 
@@ -112,74 +112,13 @@ def networks(design: Design, number: int, seed: int = 0) -> dict[LinkCosts, Netw
     return dict(zip(design.settings, first, strict=True))
 
 
-def _code_version(work: Design | FollowUp) -> str:
-    """Hash the code that does some work. A method is loaded by name, so it is named here."""
-    if isinstance(work, FollowUp):
-        return cache.code_version(FollowUp.__module__)
-    modules = [Design.__module__, find_method(work.method).module]
-    if is_packaged(work.method):
-        modules.append(work.method.__module__)
-    return cache.code_version(*modules)
-
-
-def _settings(work: Design | FollowUp) -> Sequence[LinkCosts]:
-    return [work.costs] if isinstance(work, FollowUp) else work.settings
-
-
-def _without_statistics(work: Design | FollowUp) -> Design | FollowUp:
-    """Leave out a design's own statistics, which are neither saved nor sent to a worker."""
-    if isinstance(work, Design) and work.statistics:
-        work = copy(work)
-        vars(work)["statistics"] = {}
-    return work
-
-
-def _own_code(work: Design | FollowUp) -> list[Any]:
-    """Return the reader's functions and classes on which some work depends."""
-    parts: list[Any] = [work.method, work.market]
-    for costs in _settings(work):
-        if not is_papers(costs):
-            parts += [type(costs), *curves_of(costs)]
-    return [x for x in parts if callable(x)]
-
-
-def _own_market(job: Job) -> Market | None:
-    """Draw a job's market if a reader's code is involved, since the key then depends on it."""
-    work, number, seed = job
-    if isinstance(work, FollowUp):
-        return artificial_market(seed=[seed, number], **work.market) if _own_code(work) else None
-    return work.draw_market(number, seed) if _own_code(work) else None
-
-
-def _path(job: Job, market: Market | None = None) -> Path | None:
-    """Return a job's file, or None if no values can tell it from an edited version of itself."""
-    work, number, seed = job
-    own_method = callable(work.method) and not is_packaged(work.method)
-    if own_method or any(type(costs).of is not LinkCosts.of for costs in _settings(work)):
-        return None
-    banks = 0 if market is None else len(market)
-
-    def spell(value: Any) -> Any:
-        if isinstance(value, LinkCosts):
-            return cache.costs_key(value, banks)
-        if isinstance(value, Sequence) and not isinstance(value, str):
-            return [spell(item) for item in value]
-        return name_of(value) if callable(value) else value
-
-    inputs = {name: spell(value) for name, value in vars(_without_statistics(work)).items()}
-    if market is not None:
-        inputs["totals"] = [market.asset_units, market.liability_units, market.unit]
-    label = f"{method_name(work.method)}-{number}"
-    return cache.path_for(label, _code_version(work), [inputs, number, seed])
-
-
 def _results(
     jobs: list[Job], workers: int | None, scheduler: str | None
 ) -> Iterator[tuple[int, Any]]:
     """Yield each job's position and result: the saved ones first, then the rest as they end."""
     workers = -1 if workers is None else check_count("workers", workers, 1)
-    markets = [_own_market(job) for job in jobs]
-    paths = [_path(job, market) for job, market in zip(jobs, markets, strict=True)]
+    markets = [own_market(job) for job in jobs]
+    paths = [path_of(job, market) for job, market in zip(jobs, markets, strict=True)]
 
     def finished(k: int, result: Any) -> tuple[int, Any]:
         work, number, seed = jobs[k]
@@ -222,10 +161,10 @@ def _compile(method: str) -> None:
 def _task(k: int, job: Job, market: Market | None, path: Path | None, parallel: bool) -> Any:
     """Return the call that does a job. For another process, the reader's code goes with it."""
     work, number, seed = job
-    job, code = (_without_statistics(work), number, seed), _code_version(work)
+    job, code = (without_statistics(work), number, seed), code_of(work)
     if not parallel or market is None:
         return joblib.delayed(_work)(k, job, code, market)
-    return joblib.delayed(_packed_work)(k, pack(job, _own_code(work)), code, market, path)
+    return joblib.delayed(_packed_work)(k, pack(job, own_code(work)), code, market, path)
 
 
 def _packed_work(
@@ -233,7 +172,7 @@ def _packed_work(
 ) -> tuple[int, Any]:
     job = pickle.loads(packed)
     done = _work(k, job, code, market)
-    own_path = _path(job, market)
+    own_path = path_of(job, market)
     if path and own_path and path.name != own_path.name:
         raise InputError(
             "A curve gives other costs in a worker than here. Restart this process if you have "
@@ -244,7 +183,7 @@ def _packed_work(
 
 def _work(k: int, job: Job, code: str, market: Market | None = None) -> tuple[int, Any]:
     work, number, seed = job
-    if _code_version(work) != code:
+    if code_of(work) != code:
         raise InputError(
             "A worker has other versions of netrecon or its libraries than this process. "
             "Install the same on both, or restart this process if you have edited the code."

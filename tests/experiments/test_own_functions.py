@@ -4,6 +4,7 @@ import importlib.util
 import math
 import shutil
 import sys
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,11 @@ import pandas as pd
 import pytest
 
 import netrecon as nr
+from netrecon.examples import six_banks
 from netrecon.experiments import Design, networks, run, runner, timing
 from netrecon.experiments.controls import sorted_corner_rule
 from netrecon.experiments.design import has_setting
+from netrecon.experiments.packing import pack
 from netrecon.generators import artificial_market
 
 SMALL = {"market": {"banks": 8}, "effort": 0.01}
@@ -150,6 +153,18 @@ def test_mixed_settings_keep_their_rows_and_networks(method):
     for k, costs in enumerate(settings):
         assert list(table.index[has_setting(table, costs)]) == [k]
         assert costs.of(found[costs]) == table.cost[k]
+
+
+def test_banks_that_only_borrow_do_not_count_as_lenders():
+    (row,) = run(Design("nwcr", market=lambda rng: six_banks()), 1).itertuples()
+    assert row.one_link_lenders == 0.5  # A, C and E.
+    assert 0 < row.small_to_large < 1
+
+
+def test_a_function_that_cannot_travel_is_named_as_the_cause():
+    lock = threading.Lock()
+    with pytest.raises(nr.InputError, match="cannot be sent to a worker"):
+        pack(lambda rng: lock, [])
 
 
 def test_effort_reaches_a_sampler_and_is_noted_where_it_cannot():

@@ -7,7 +7,7 @@ import pytest
 
 import netrecon as nr
 from netrecon._support import hashing
-from netrecon.experiments import Design, cache, networks, run, runner
+from netrecon.experiments import Design, cache, jobs, networks, run, runner
 from netrecon.experiments.studies import Studies, grid
 
 SETTINGS = grid([0.7, 1.0], [0.7])
@@ -118,19 +118,19 @@ def test_an_edit_renames_the_results_that_depend_on_it(
     method, file, matters, tmp_path, monkeypatch
 ):
     job = (Design(method), 0, 0)
-    before = runner._path(job)
+    before = jobs.path_of(job)
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(hashing.PACKAGE, tmp_path / "copy", ignore=ignored)
     monkeypatch.setattr(hashing, "PACKAGE", copy)
     monkeypatch.setattr(cache, "code_version", cache.code_version.__wrapped__)
-    assert runner._path(job) == before
+    assert jobs.path_of(job) == before
     text = (copy / file).read_text("utf-8")
     if file.endswith(".py"):
         reworded = text.replace('"""', '"""Reworded. ', 1).replace("\n\n\n", "\n\n# A comment.\n")
         (copy / file).write_text(reworded, "utf-8")
-        assert runner._path(job) == before
+        assert jobs.path_of(job) == before
     (copy / file).write_text(text + "\nedited = True\n", "utf-8")
-    assert (runner._path(job) != before) == matters
+    assert (jobs.path_of(job) != before) == matters
 
 
 def test_a_module_that_does_not_exist_cannot_be_hashed():
