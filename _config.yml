@@ -1,7 +1,8 @@
 # Jupyter Book's settings. Build with `netrecon book`, which first runs the chapters.
+# With another title or author it is your edition, and each page and notebook says what it is
+# adapted from. Then you may add a line for your own part, such as: copyright: "2027, your name"
 title: Rebuilding banking networks
 author: The netrecon contributors
-copyright: "2026, the netrecon contributors. Text under CC BY 4.0, code under MIT"
 only_build_toc_files: true
 exclude_patterns: [_build, .venv, .cache]
 

@@ -53,9 +53,13 @@ studies = Studies(
 shown = studies.typical_market() if number is None else number
 
 # %% [markdown]
-# We solve two markets. One is of the kind that we used for the paper's figures. The other has the
-# skew and the correlation of the large American banks in 2020, the middle one of
-# [our three real cases](markets.py).
+# We solve two markets. The first is of the kind that we used for the paper's figures, and unless
+# you set `number` it is the typical one of them. The second has the skew and the correlation of the
+# large American banks in 2020, the middle one of [our three real cases](markets.py). Each is solved
+# by two searches: the paper's, `pnwcr`, and [our own](search.py), `forest`.
+#
+# These are other runs than those of [the chapter on one market](one_market.py), so on the same
+# market a cost or a hub may differ from the one shown there.
 
 # %%
 real = findings.calibration()["United States, 2020"]
@@ -74,19 +78,18 @@ costs = table.pivot(index=["alpha", "gamma_a", "gamma_l"], columns="method", val
 # $\gamma$ of a side that pays nothing has no effect, so its slider is switched off.
 #
 # Use the mouse, or reach a control with Tab and move it with the arrow keys. Point at a bank or a
-# link to see its details. On paper, see [the still figure](#still) instead.
+# link to see its details. Try letting both sides pay, and then switch the market. On paper, see
+# [the still figure](#still) instead.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 first = "Mild skew" if sigma < findings.balance_sheets().sigma.min() else "Chosen skew"
 choices = {
-    f"{first}, σ = {sigma:g}": networks,
-    f"Realistic skew, σ = {real['sigma']:.1f}": skewed,
+    f"{first}, σ = {sigma:g}, market {shown}": networks,
+    f"Realistic skew, σ = {real['sigma']:.1f}, market {shown}": skewed,
 }
-which = ", [the typical one](one_market.py)" if number is None else ""
 page.say(f"""
-    The first is artificial market {shown}{which}, with {banks} banks. Two searches were run at
-    each of {len(costs)} settings: the paper's, `pnwcr`, and [our own](search.py), `forest`. Try
-    letting both sides pay, and then switch the market. The rest of the chapter is about the first.
+    The rest of the chapter is about the first market: artificial market {shown} at
+    σ = {sigma:g}, which has {banks} banks. Each search was run at {len(costs)} settings.
 """)
 page.html(explorer_html(choices))
 
@@ -119,21 +122,24 @@ page.figure(
     alt=f"""Four rings of banks with the hubs inside. In turn, the busiest bank has
     {", ".join(map(str, busiest.values()))} links.""",
 )
-
-
-def compared(name: str) -> str:
-    """Describe the two searches' networks in one regime."""
-    old, new = (regimes[name].of(still[name, method]) for method in ("pnwcr", "forest"))
-    return f"""`forest` reaches a cost of {new:.1f} against {old:.1f}, and its busiest bank has
-    {busiest[name, "forest"]} links against {busiest[name, "pnwcr"]}"""
-
-
-page.say(f"""
-    [The figure](#still) holds two settings still. When lenders pay, {compared("Lenders pay")}. When
-    both pay, {compared("Both pay")}.
-""")
+page.table(
+    "regimes",
+    pd.DataFrame(
+        {
+            "Regime": name,
+            "Search": method,
+            "Cost": regimes[name].of(network),
+            "Links": network.links,
+            "Most links at one bank": busiest[name, method],
+        }
+        for (name, method), network in still.items()
+    ),
+    caption="The four networks of [the figure](#still).",
+    formats=".2f",
+)
 
 # %% [markdown]
+# [The figure](#still) holds two settings still, and [the table](#regimes) gives their costs.
 # When one side pays, the other side's links are free, and a single hub can top up any number of
 # partners. When both pay, each top-up also costs the partner a second link. So a cheaper network
 # need not have a larger hub, or any hub at all.
@@ -181,18 +187,14 @@ page.table(
     caption=r"`forest`'s network when lenders pay at $\gamma_A = 0.7$, before and after rewiring.",
     formats={"Cost": ".4f", "Rank corr.": "+.2f"},
 )
-added, dearer = rewired.links - found.links, prices.of(rewired) - prices.of(found)
-finding = (
-    f"[The rewired network](#ties) has {added} more links, and costs "
-    + ("less than a millionth" if dearer < 1e-6 else f"{dearer:.6f}")
-    + " of a first link more."
-    if added
-    else "In this run [no loan could be moved](#ties) in so simple a way."
-)
-page.say(f"""
-    {finding} [The chapter on which findings survive](survival.py) searches such ties in earnest, to
-    find what the cost does pin down.
-""")
+if rewired.links > found.links:
+    page.say("In [the table](#ties), compare the links that rewiring adds with what they cost.")
+else:
+    page.say("In this run no loan could be moved in so simple a way, so the two rows are equal.")
+
+# %% [markdown]
+# [The chapter on which findings survive](survival.py) searches such ties in earnest, to find what
+# the cost does pin down.
 
 # %% [markdown]
 # ## The two searches at every setting
@@ -226,12 +228,15 @@ page.figure(
     alt="Two scatter plots of forest against pnwcr: the cost, and the most links at one bank.",
 )
 page.say(f"""
-    In panel (a) of [this comparison](#searches), a point below the diagonal is a setting at which
-    `forest` found the cheaper network. It did so at {(costs.forest < costs.pnwcr - 1e-9).sum()} of
-    the {len(costs)}. In panel (b), a point above the diagonal is one at which its busiest bank has
-    more links. This is one market and one seed, so a small jump between neighbouring settings may
-    be chance.
+    `forest` found the cheaper network at {(costs.forest < costs.pnwcr - 1e-9).sum()} of the
+    {len(costs)} settings.
 """)
+
+# %% [markdown]
+# In panel (a) of [this comparison](#searches), a point below the diagonal is a setting at which
+# `forest` found the cheaper network. In panel (b), a point above the diagonal is one at which its
+# busiest bank has more links. This is one market and one seed, so a small jump between neighbouring
+# settings may be chance.
 
 # %% [markdown]
 # ## Exercises
@@ -257,6 +262,11 @@ print(flat[["method", "alpha", "cost", "links"]].to_string(index=False))
 # one that it finds when borrowers pay, both at $\gamma = 0.7$. Price each at the other's setting
 # with `LinkCosts.of`. How much does it cost to have been built for the wrong side?
 
+# %% tags=["starter"]
+lenders_pay, borrowers_pay = REGIMES["Lenders pay"], REGIMES["Borrowers pay"]
+for_lenders, for_borrowers = networks["forest", lenders_pay], networks["forest", borrowers_pay]
+# Your turn. As a check, the first network at its own setting has the cost in the first table.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # A hub earns its discount only on the side that pays. When the other side pays, the
@@ -265,7 +275,7 @@ print(flat[["method", "alpha", "cost", "links"]].to_string(index=False))
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-sides = {"lenders": REGIMES["Lenders pay"], "borrowers": REGIMES["Borrowers pay"]}
+sides = {"lenders": lenders_pay, "borrowers": borrowers_pay}
 for paying, setting in sides.items():
     for builders, built_for in sides.items():
         cost = setting.of(networks["forest", built_for])
@@ -274,6 +284,9 @@ for paying, setting in sides.items():
 # %% [markdown] tags=["exercise"]
 # **Exercise: Where the search matters most.** At which setting does `forest` save the largest share
 # of the cost of `pnwcr`? Guess with the sliders, then use the data frame `costs`.
+
+# %% tags=["starter"]
+saving = ...  # One share for each row of `costs`. It is 0 where the two searches agree.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**

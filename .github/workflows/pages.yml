@@ -1,5 +1,6 @@
 # Builds the paper profile from nothing and publishes it.
 # Once, in the repository's settings, set Pages > Source to "GitHub Actions".
+# In a fork, also enable workflows on the Actions tab.
 name: Publish the book
 
 on:
@@ -26,6 +27,9 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      # An edition from `netrecon init` carries the package. In a clone, make installs it.
+      - if: hashFiles('vendor/netrecon/pyproject.toml') != ''
+        run: pip install -c vendor/netrecon/requirements.txt ./vendor/netrecon
       - run: make book PROFILE=paper ARGS="--repository $GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v5
         with:

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import yaml
 
-from netrecon.book import launch, notebooks, provenance
+from netrecon.book import credit, launch, notebooks, provenance
 from netrecon.book.contents import MACHINE_PARAMETERS, WORK, Book, Job
 from netrecon.book.pdf import require_latex, run_latex
 from netrecon.book.repository import LAUNCH, launch_links, requirement
 from netrecon.book.runs import ChapterRun, write_results
-from netrecon.book.schedule import up_to_date
+from netrecon.book.schedule import as_last_built, up_to_date
 from netrecon.book.typesetting import typeset
 from netrecon.book.webpages import site_sources
 
@@ -42,6 +42,8 @@ def build(
     """
     if pdf:
         require_latex()
+    package = requirement(book.root, repository)
+    repository = repository if package else None  # A launched notebook must install netrecon.
     out = book.root / "_build"
     out.mkdir(exist_ok=True)
     for left_over in [out / "failed", *out.glob(f"{SCRATCH}*")]:
@@ -52,15 +54,15 @@ def build(
     for name, chapter in book.chapters.items():
         if name in given:
             wanted.append((chapter, given[name]))
-        elif last := ChapterRun.load(out / "runs" / f"{name}.ipynb", name):
-            wanted.append((chapter, last.changes | machine))
+        elif (last := as_last_built(chapter, book.root)) is not None:
+            wanted.append((chapter, last | machine))
     runs = up_to_date(wanted, book.root, force=given if force else ())
     sources = site_sources(book, runs) | {"_config.yml": _config(book, runs, repository)}
     with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=out) as folder:
         made = Path(folder)
         shutil.copytree(typeset(sources, book.root / WORK, "html"), made / "html")
         write_results(runs.values(), made / "html")
-        _write_notebooks(book, runs, repository, made)
+        _write_notebooks(book, runs, repository, package, made)
         if pdf:
             latex = shutil.copytree(typeset(sources, book.root / WORK, "latex"), made / "latex")
             run_latex(latex, out / "failed").rename(made / PDF)
@@ -81,12 +83,17 @@ def _swap(new: Path, place: Path, old: Path) -> None:
 
 
 def _config(book: Book, runs: Mapping[str, ChapterRun], repository: str | None) -> bytes:
-    """Return ``_config.yml``, with what only this build knows."""
+    """Return ``_config.yml``, with the credit and with what only this build knows."""
     config = copy.deepcopy(book.config)
     sphinx = config.setdefault("sphinx", {}).setdefault("config", {})
+    theme = sphinx.setdefault("html_theme_options", {})
+    own = theme.get("extra_footer") or (config.get("html") or {}).get("extra_footer") or ""
+    footer = f"{own}<p>{credit.as_html(config)}</p>"
     if notice := provenance.notice(list(runs.values())):
-        theme = sphinx.setdefault("html_theme_options", {})
-        theme["extra_footer"] = f"<p>This build: {notice[0].lower()}.</p>"
+        footer += f"<p>This build: {notice[0].lower()}.</p>"
+    # The theme's own lines would give every page to one author and to one holder of copyright.
+    theme |= {"footer_content_items": ["extra-footer.html"], "extra_footer": footer}
+    sphinx["netrecon_credit"] = credit.as_text(config)
     if repository:
         sphinx["netrecon_launch"] = {
             book.chapters[n].page: launch_links(repository, n) for n in runs
@@ -96,11 +103,14 @@ def _config(book: Book, runs: Mapping[str, ChapterRun], repository: str | None) 
 
 
 def _write_notebooks(
-    book: Book, runs: Mapping[str, ChapterRun], repository: str | None, made: Path
+    book: Book,
+    runs: Mapping[str, ChapterRun],
+    repository: str | None,
+    package: str | None,
+    made: Path,
 ) -> None:
     """Keep each run, and give the site its notebooks to download and to launch."""
     site = made / "html"
-    package = requirement(book.root, repository)
     (made / "runs").mkdir()
     for name, run in runs.items():
         notebooks.save(run.notebook, made / "runs" / f"{name}.ipynb")

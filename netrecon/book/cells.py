@@ -12,7 +12,8 @@ from netrecon.book import equations, folding
 from netrecon.book.contents import BuildError, tags
 from netrecon.book.myst import directive, exhibit_block, with_notice
 from netrecon.book.parameters import with_values
-from netrecon.book.prose import WebProse, outside_code
+from netrecon.book.passages import outside_code
+from netrecon.book.prose import WebProse
 from netrecon.book.runs import ChapterRun, record
 
 #: The opening words that mark exercises and solutions in Jupyter. The site has boxes instead.

@@ -24,6 +24,8 @@ MACHINE_PARAMETERS = ("workers", "scheduler")
 WORK = ".cache/book"
 #: Where studies are cached, unless the variable NETRECON_CACHE names another folder.
 STUDIES = ".cache/netrecon"
+#: The page to which citations link. It stays in the book for as long as its file does.
+BIBLIOGRAPHY = "book/bibliography.md"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _CODE_CELL = re.compile(r"(?m)^`{3,}\{code-cell\}")
 
@@ -139,7 +141,8 @@ class Book:
     prose : list of str
         The Markdown pages, relative to the root.
     toc : dict
-        The table of contents, less any part whose pages have all been dropped.
+        The table of contents, less any part whose pages have all been dropped, and with the
+        bibliography.
     """
 
     def __init__(self, root: Path) -> None:
@@ -163,6 +166,21 @@ class Book:
                 raise InputError(f"Two chapters are named {source.stem}. Rename one.")
             else:
                 self.chapters[source.stem] = Chapter.read(source, self.root)
+        if (self.root / BIBLIOGRAPHY).is_file() and not self.prints_bibliography:
+            self.prose.append(BIBLIOGRAPHY)
+            _append_page(self.toc, BIBLIOGRAPHY)
+            del self.prints_bibliography
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """The number that the site gives to each chapter or page, by the name of its file.
+
+        If no part is numbered, the chapters that hold code are counted.
+        """
+        parts = [part for part in self.toc.get("parts", []) if part.get("numbered")]
+        files = [entry.get("file") for part in parts for entry in part.get("chapters", [])]
+        names = [Path(file).stem for file in files if file] or self.chapters
+        return {name: number for number, name in enumerate(names, 1)}
 
     @property
     def repository(self) -> str | None:
@@ -242,6 +260,14 @@ def _without_empty_parts(toc: dict[str, Any]) -> dict[str, Any]:
         return toc
     parts = [part for part in toc.pop("parts") or [] if not _is_empty(part)]
     return toc | {"parts": parts} if parts else toc
+
+
+def _append_page(toc: dict[str, Any], page: str) -> None:
+    if "parts" in toc:
+        toc["parts"].append({"caption": "Reference", "chapters": [{"file": page}]})
+    else:
+        key = "sections" if toc.get("format") == "jb-article" else "chapters"
+        toc[key] = [*(toc.get(key) or []), {"file": page}]
 
 
 def _is_empty(part: Any) -> bool:

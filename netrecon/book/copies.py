@@ -5,14 +5,17 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from netrecon._support.hashing import PACKAGE
 from netrecon._support.sources import SOURCES
+from netrecon.book.repository import VENDORED
 from netrecon.errors import InputError
 
-#: What ``netrecon init`` copies. The wheel ships the same list; see pyproject.toml.
+#: What ``netrecon init`` copies. The wheel ships both lists; see pyproject.toml.
 BOOK_SOURCES = ("_config.yml", "_toc.yml", "LICENSE", "CITATION.cff", "book", "notebooks", "data")
+WORKFLOW = ".github/workflows/pages.yml"
+PROJECT_FILES = ("pyproject.toml", "requirements.txt", WORKFLOW)
 #: How many of the files that are in the way an error names.
 NAMED = 3
-_GENERATED = {".ipynb", ".pyc"}
 _MAKEFILE = """\
 # make book, make book PROFILE=quick, make pdf, make lab; ARGS="..." passes options on.
 PYTHON ?= $(shell test -x '{python}' && echo '{python}' || echo python3)
@@ -35,19 +38,36 @@ clean:
 
 
 def init(folder: Path) -> int:
-    """Write an editable copy of the book's sources, and return the number of files."""
-    extras = {".gitignore": "_build/\n.cache/\nstudents/\n00_contents.ipynb\n.ipynb_checkpoints/\n"}
-    extras["Makefile"] = _MAKEFILE.format(python=sys.executable)
+    """Write an editable copy of the book's sources, and return the number of files.
+
+    The package goes with it, since no index has it for the students and the workflow to install.
+    """
+    ignored = "_build/\n.cache/\nstudents/\n00_contents.ipynb\n.ipynb_checkpoints/\n"
+    extras = {
+        ".gitignore": ignored.encode(),
+        "Makefile": _MAKEFILE.format(python=sys.executable).encode(),
+        WORKFLOW: (SOURCES / WORKFLOW).read_bytes(),
+    }
     # A new repository may have these already, and they will do.
-    files = {folder / x: text.encode() for x, text in extras.items() if not (folder / x).exists()}
-    for name in BOOK_SOURCES:
-        for path in [SOURCES / name, *sorted((SOURCES / name).rglob("*"))]:
-            relative = path.relative_to(SOURCES)
-            hidden = any(part.startswith(".") for part in relative.parts)
-            if path.is_file() and path.suffix not in _GENERATED and not hidden:
-                files[folder / relative] = path.read_bytes()
+    files = {folder / x: content for x, content in extras.items() if not (folder / x).exists()}
+    files |= _copies(SOURCES, BOOK_SOURCES, folder)
+    files |= _copies(SOURCES, BOOK_SOURCES + PROJECT_FILES, folder / VENDORED)
+    code = [path.name for path in PACKAGE.iterdir() if path != SOURCES]
+    files |= _copies(PACKAGE, code, folder / VENDORED / "netrecon")
     write_new(files)
     return len(files)
+
+
+def _copies(source: Path, names: Iterable[str], target: Path) -> dict[Path, bytes]:
+    """Return the named files and all in the named folders, but for what tools have left there."""
+    files = {}
+    for name in names:
+        for path in [source / name, *sorted((source / name).rglob("*"))]:
+            hidden = any(part.startswith(".") for part in path.relative_to(source / name).parts)
+            is_made = path.suffix == ".ipynb" or path.parent.name == "__pycache__"
+            if path.is_file() and not hidden and not is_made:
+                files[target / path.relative_to(source)] = path.read_bytes()
+    return files
 
 
 def refuse_existing(paths: Iterable[Path]) -> None:

@@ -5,8 +5,10 @@ import json
 import logging
 import os
 import re
+import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,7 +27,7 @@ from netrecon.book import inputs
 from netrecon.book.contents import STUDIES, WORK, BuildError, Chapter, tags
 from netrecon.book.page import RECORD
 from netrecon.book.parameters import spell, with_values
-from netrecon.book.processes import kill_with_descendants, say
+from netrecon.book.processes import LESS_COLLECTING, kill_with_descendants, say
 from netrecon.book.provenance import circumstances
 from netrecon.book.runs import DEPENDS, ChapterRun, drop_captioned_drawings
 from netrecon.errors import InputError
@@ -36,6 +38,14 @@ START_SECONDS = 300
 QUOTED_LINES = 12
 #: The longest folder, in bytes, that leaves room for a socket's name within the system's limit.
 MAX_SOCKET_FOLDER = 70
+#: Starts a kernel, without the debugger and the completer that only a person would use.
+_START = f"""{LESS_COLLECTING}
+import sys
+sys.path = list(filter(None, sys.path))  # The kernel adds the chapter's folder once it has loaded.
+sys.modules.update(debugpy=None, jedi=None)
+from ipykernel.kernelapp import launch_new_instance
+launch_new_instance()
+"""
 #: What a kernel runs before the chapter.
 _SET_UP = """
 import logging
@@ -67,6 +77,8 @@ class Runner:
         self.failed = failed
         self.facts = circumstances(root)
         inputs.package_version()  # As it is now, whatever is edited while the chapters run.
+        # On Windows, ZeroMQ says that it has started a thread to make up for the event loop.
+        warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)
         self._kernels: list[KernelManager] = []
         self._stopped = False
 
@@ -145,6 +157,8 @@ class Runner:
                 client_class="jupyter_client.asynchronous.AsyncKernelClient",
                 **sockets,
             )
+            assert kernel.kernel_spec is not None
+            kernel.kernel_spec.argv = [sys.executable, "-c", _START, "-f", "{connection_file}"]
             kernel.start_kernel(
                 cwd=str(place),
                 env=environment,

@@ -1,23 +1,18 @@
 """The book's Sphinx extension: launch buttons, citations, the search, and the PDF's layout."""
 
-import re
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from docutils import nodes
-from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from netrecon.book import anchors, printing
+from netrecon.book import anchors, numbering, phones, printing
 
 _LOGOS = {"Binder": "logo_binder.svg", "Colab": "logo_colab.png"}
-#: A figure or table of the paper. Ours have a dot in their numbers.
-_OF_THE_PAPER = re.compile(r"\b(?:Figure|Table) [A-Z]?\d+\b(?!\.\d)")
 _round = partial(BracketStyle, left="(", right=")", sep="; ", sep2="; ", last_sep="; ")
 
 
@@ -48,20 +43,6 @@ def add_launch_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], 
         )
 
 
-def index_the_paper_s_exhibits(app: Sphinx, page: nodes.document) -> None:
-    """Let a search for "Table 1" lead to the headings and captions that say so.
-
-    The search ignores digits in a page's text, but matches an index entry whole.
-    """
-    entries = []
-    for heading in page.findall(lambda node: isinstance(node, nodes.title | nodes.caption)):
-        if anchors := heading.parent["ids"]:
-            for phrase in _OF_THE_PAPER.findall(heading.astext()):
-                entries.append(("single", phrase, anchors[0], "main", None))
-    if entries and app.builder.format == "html":
-        page.append(addnodes.index(entries=entries))
-
-
 def refuse_unrun_chapters(app: Sphinx, config: Config) -> None:
     """Stop a plain ``jupyter-book build``, which would make a site with no chapters."""
     if not config.netrecon_chapters_run:
@@ -75,11 +56,15 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register with Sphinx."""
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets)
     app.add_config_value("netrecon_launch", {}, "html")
+    app.add_config_value("netrecon_credit", "", "")
     app.add_config_value("netrecon_chapters_run", False, "")
     app.add_transform(anchors.NamePlaces)
     app.connect("config-inited", refuse_unrun_chapters, priority=1)
-    app.connect("doctree-read", index_the_paper_s_exhibits)
+    app.connect("doctree-read", numbering.index_the_paper_s_numbers)
+    app.connect("doctree-read", numbering.note_quoted_exhibits)
+    app.connect("env-get-updated", numbering.number_the_rest, priority=900)
     app.connect("html-page-context", add_launch_buttons, priority=600)
+    app.connect("html-page-context", phones.free_words)
     app.connect("config-inited", printing.set_up_latex, priority=900)
     app.connect("builder-inited", printing.name_solutions)
     app.connect("doctree-resolved", printing.lay_out)

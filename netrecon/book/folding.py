@@ -15,17 +15,16 @@ HOLDS = "netrecon_holds"
 def contents_if_folded(cell: NotebookNode) -> list[str]:
     """Return what an executed cell holds, in phrases that follow "Show". Empty if it stays open."""
     statements = _statements(cell.source)
-    is_set_up = any(line.startswith("page = Page(") for line in statements)
     only_talks = bool(statements) and all(
         line.startswith(("page.glue(", "page.say(")) for line in statements
     )
-    if not (is_folded(cell) or "parameters" in tags(cell) or is_set_up or only_talks):
+    if not (is_folded(cell) or "parameters" in tags(cell) or only_talks):
         return []
     if title := cell.metadata.get("title"):
         return [title]
     if "parameters" in tags(cell):
         return ["the parameters"]
-    if is_set_up:
+    if any(line.startswith("page = Page(") for line in statements):
         return ["the set-up"]
     return _products(cell) or ["the supporting code"]
 

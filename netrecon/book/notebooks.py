@@ -12,8 +12,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from netrecon._support.markup import escape
-from netrecon.book import plain, slides
-from netrecon.book.contents import KERNEL, Book, code_cells, is_folded, tags
+from netrecon.book import credit, plain, slides
+from netrecon.book.contents import KERNEL, Book, Chapter, code_cells, is_folded, tags
 from netrecon.book.page import RECORD
 from netrecon.book.prose import NotebookProse
 from netrecon.book.runs import ChapterRun, record
@@ -23,14 +23,16 @@ CONTENTS = "00_contents.ipynb"
 
 
 def standalone(
-    book: Book, run: ChapterRun, *, solutions: bool = True, package: str | None = None
+    book: Book, run: ChapterRun | Chapter, *, solutions: bool = True, package: str | None = None
 ) -> NotebookNode:
     """Return a chapter in plain Markdown, with its default parameters, folded code and slides.
 
     Without ``solutions`` there are no outputs either, and a code cell follows each exercise.
-    ``package`` is what pip needs to install netrecon, if that is known.
+    ``package`` is what pip needs to install netrecon, if that is known. A chapter that
+    has not been run will do, unless its text quotes glued values.
     """
-    prose = NotebookProse(book, {run.name: run}, run.name)
+    runs = {run.name: run} if isinstance(run, ChapterRun) else {}
+    prose = NotebookProse(book, runs, run.name)
     source = copy.deepcopy(run.notebook.cells)
     plain.tag_solutions(source)
     if not solutions:
@@ -51,9 +53,10 @@ def standalone(
         else:
             _finish_text(cell, prose, where)
     notes = [_place(book, run.name), _installing(package)]
-    if solutions or prose.used:
-        notes.append(_origin(run, frozen=bool(prose.used)))
-    cells.insert(1, slides.skip(new_markdown_cell("\n\n".join(notes))))
+    if runs and (solutions or prose.used):
+        notes.append(_origin(runs[run.name], frozen=bool(prose.used)))
+    notes.append(credit.as_markdown(book.config))
+    cells.insert(1, slides.skip(new_markdown_cell("\n\n".join(filter(None, notes)))))
     notebook = assemble(slides.as_slides(cells))
     if not solutions:
         for cell in code_cells(notebook):
@@ -81,10 +84,11 @@ def _is_starter(cell: NotebookNode) -> bool:
 def reading_order(book: Book, links: Mapping[str, str]) -> NotebookNode:
     """Return a notebook that lists the chapters in order, with ``links`` to those it names."""
     lines = [f"# {book.config.get('title', 'Contents')}", "", "The chapters, in reading order:", ""]
-    for number, (name, chapter) in enumerate(book.chapters.items(), 1):
+    for name, chapter in book.chapters.items():
         title = f"[{chapter.title}]({quote(links[name])})" if name in links else chapter.title
-        lines.append(f"{number}. {title} (`{name}`)")
-    return assemble([new_markdown_cell("\n".join(lines))])
+        mark = f"{book.numbers[name]}." if name in book.numbers else "-"
+        lines.append(f"{mark} {title} (`{name}`)")
+    return assemble([new_markdown_cell("\n".join([*lines, "", credit.as_markdown(book.config)]))])
 
 
 def assemble(cells: list[NotebookNode]) -> NotebookNode:
@@ -119,7 +123,9 @@ def _finish_outputs(cell: NotebookNode, prose: NotebookProse, where: str) -> Non
 
 def _place(book: Book, name: str) -> str:
     """Say where a chapter comes in the book."""
-    names = list(book.chapters)
+    if name not in book.numbers:
+        return ""
+    names = list(book.numbers)
     position = names.index(name)
     sentences = [f"This is chapter {position + 1} of {len(names)}."]
     if position > 0:
@@ -135,8 +141,9 @@ def _installing(package: str | None) -> str:
         how = f'Run `%pip install "{package}"` in a cell.'
     else:
         how = (
-            "Get its source folder or its wheel (a `.whl` file) from whoever gave you this "
-            "notebook, and run `%pip install PATH` in a cell, with the path of that folder or file."
+            "This book has no address from which pip could fetch it. Get its source folder or its "
+            "wheel (a `.whl` file) from whoever gave you this notebook, and run "
+            "`%pip install PATH` in a cell, with the path of that folder or file."
         )
     return (
         f"**To run this notebook, install netrecon.** {how} Do not install it by its name alone: "

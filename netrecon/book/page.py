@@ -6,9 +6,7 @@ The build reads the records from the executed notebook, so running a chapter wri
 
 from __future__ import annotations
 
-import base64
 import inspect
-import io
 import itertools
 import os
 import re
@@ -21,6 +19,7 @@ import numpy as np
 
 from netrecon._support.markup import refuse_control_characters, to_csv, to_markdown
 from netrecon._support.progress import BUILDING
+from netrecon.book import images
 from netrecon.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,13 +34,6 @@ MAX_GLUED_TEXT = 300
 _LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+\.(?:py|md|bib))(?:#[^)]*)?\)")
 #: A hyphen that starts a number, or else code or maths, which stay as they are.
 _NEGATIVE = re.compile(r"(`[^`]*`|\$[^$]*\$)|(?<![\w/#.)|:-])-(?=\d)")
-PIXELS_PER_INCH = 100
-#: What each format would otherwise say of when and how a file was made.
-_NO_STAMP: dict[str, dict[str, Any]] = {
-    "png": {"Software": None},
-    "svg": {"Creator": None, "Date": None},
-    "pdf": {"Creator": None, "Producer": None, "CreationDate": None},
-}
 #: A number for each *drawing*: a figure that the notebook has shown by itself, with no caption.
 _drawings: WeakKeyDictionary[Figure, int] = WeakKeyDictionary()
 _drawing_numbers = itertools.count(1)
@@ -137,11 +129,11 @@ class Page:
         alt = " ".join(alt.split())
         drawing = _drawings.get(figure)
         if BUILDING in os.environ or drawing is None:
-            bundle = {"image/png": _image(figure, "png"), "text/plain": alt}
+            image, size = images.png(figure)
             if BUILDING in os.environ:
-                record["vectors"] = _vectors(figure)
-            width = round(figure.get_figwidth() * PIXELS_PER_INCH)
-            metadata = {"image/png": {"width": width, "alt": alt}}
+                record["vectors"] = images.vectors(figure)
+            bundle = {"image/png": image, "text/plain": alt}
+            metadata = {"image/png": {**size, "alt": alt}}
             _show(bundle, metadata, kind="figure", alt=alt, drawing=drawing, **record)
         plt.close(figure)
         _show(
@@ -181,27 +173,14 @@ def _watch_drawings() -> None:
     from matplotlib.figure import Figure
 
     def mark(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
+        if BUILDING in os.environ:  # One image then serves the cell that adds the caption too.
+            formats.formatters["image/png"].for_type(Figure, images.png_of_all)
         number = _drawings.setdefault(figure, next(_drawing_numbers))
         return {}, {RECORD: {"kind": "drawing", "drawing": number}}
 
     if shell := get_ipython():
-        shell.display_formatter.mimebundle_formatter.for_type(Figure, mark)
-
-
-def _image(figure: Figure, suffix: str) -> str:
-    """Return a figure as a file of that format, in base 64."""
-    image = io.BytesIO()
-    figure.savefig(image, format=suffix, metadata=_NO_STAMP[suffix])
-    return base64.b64encode(image.getvalue()).decode()
-
-
-def _vectors(figure: Figure) -> dict[str, str]:
-    """Return the vector files of a figure that has just been saved, and so is laid out."""
-    import matplotlib as mpl
-
-    with mpl.rc_context({"svg.hashsalt": RECORD, "figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)  # Laying it out again would take longer than drawing it.
-        return {suffix: _image(figure, suffix) for suffix in ("svg", "pdf")}
+        formats = shell.display_formatter
+        formats.mimebundle_formatter.for_type(Figure, mark)
 
 
 def _linked(text: str) -> str:

@@ -6,6 +6,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.util import texescape
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
 #: Widths in points: of the text on an A4 page, and of the space around a table's cell.
@@ -20,6 +21,7 @@ _PREAMBLE = r"""
 \newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr\linewidth*#1/#2-2\tabcolsep\relax}}
 \makeatother
 """
+_CREDIT = r"\authoraddress{\parbox{0.7\linewidth}{\raggedleft\normalfont\small %s}}"
 _OPEN_SOLUTIONS = r"""
 \chapter*{Solutions to the exercises}
 \addcontentsline{toc}{chapter}{Solutions to the exercises}
@@ -35,9 +37,12 @@ _SEE_SOLUTION = r"""
 
 
 def set_up_latex(app: Sphinx, config: Config) -> None:
-    """Choose the PDF's class, and add to its preamble."""
+    """Choose the PDF's class, add to its preamble, and put the credit on its title page."""
     config.latex_theme = "manual"  # Jupyter Book's own needs a gigabyte of extra fonts.
-    config.latex_elements["preamble"] = config.latex_elements.get("preamble", "") + _PREAMBLE
+    texescape.init()
+    credit = _CREDIT % texescape.escape(config.netrecon_credit, "xelatex")
+    preamble = config.latex_elements.get("preamble", "")
+    config.latex_elements["preamble"] = preamble + _PREAMBLE + credit
 
 
 def name_solutions(app: Sphinx) -> None:
@@ -59,6 +64,7 @@ def lay_out(app: Sphinx, book: nodes.document, _: str) -> None:
     for section in list(book.findall(nodes.section)):
         if any(isinstance(child, exercise_enumerable_node) for child in section.children):
             section.parent.insert(section.parent.index(section), _latex(_KEEP_WITH_EXERCISE))
+    _unbox_starters(book)
     _move_solutions(book)
 
 
@@ -84,6 +90,15 @@ def _share_width(table: nodes.table) -> None:
     for spec, least, most in zip(specs, needed, wanted, strict=True):
         spec["colwidth"] = round(least + share * (most - least))
     table["classes"].append("colwidths-given")
+
+
+def _unbox_starters(book: nodes.document) -> None:
+    """Put an exercise's code under its box, since code within a box cannot break between pages."""
+    for exercise in list(book.findall(exercise_enumerable_node)):
+        cells = [x for x in exercise.findall(nodes.container) if "cell" in x["classes"]]
+        for cell in reversed(cells):
+            cell.parent.remove(cell)
+            exercise.parent.insert(exercise.parent.index(exercise) + 1, cell)
 
 
 def _move_solutions(book: nodes.document) -> None:

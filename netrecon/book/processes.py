@@ -16,6 +16,9 @@ import psutil
 
 LOCK = ".cache/build.lock"
 POLL_SECONDS = 0.25
+#: How a build's own Python programs begin. Libraries make very many objects that last, and
+#: scanning those for garbage, also on the way out, would take a third of the time to load them.
+LESS_COLLECTING = "import atexit, gc; gc.set_threshold(200_000); atexit.register(gc.freeze)"
 #: A shell reports a process that a signal ended by this plus the signal's number.
 SIGNAL_STATUS = 128
 

@@ -14,7 +14,9 @@ from typing import NamedTuple
 from pybtex.richtext import Text
 
 from netrecon._support.markup import escape, format_number
-from netrecon.book.contents import Book, BuildError
+from netrecon.book.contents import Book, BuildError, Chapter
+from netrecon.book.gaps import without_gaps, without_promises
+from netrecon.book.passages import outside_code
 from netrecon.book.runs import ChapterRun
 
 _GLUE = r"\{\{\s*(?P<key>[A-Za-z_][\w.-]*)(?::(?P<spec>[^{}\n]*?))?\s*\}\}"
@@ -36,7 +38,6 @@ _TOKEN = re.compile(
         ]
     )
 )
-_FENCE = re.compile(r"^( *(`{3,})([^`\n]*)\n)((?s:.*?))(^ *\2 *$)", re.MULTILINE)
 #: The words of a link that say only what kind of thing it leads to, and that its number replaces.
 _BARE = re.compile(r"(?i)(?:(?:the|this|that)\s+)?(?:figure|table|equation)")
 NOT_RUN = "(not run)"
@@ -50,16 +51,10 @@ class Target(NamedTuple):
     kind: str  #: "figure", "table" or "equation"
 
 
-def outside_code(text: str, change: Callable[[str], str]) -> str:
-    """Change all of a text but its fenced code. A fenced MyST directive counts as text."""
-    parts, position = [], 0
-    for match in _FENCE.finditer(text):
-        opening, _, language, body, closing = match.groups()
-        is_text = re.match(r"\{(?!code|raw|eval-rst|math)", language)
-        body = outside_code(body, change) if is_text else body
-        parts += [change(text[position : match.start()]), opening, body, closing]
-        position = match.end()
-    return "".join([*parts, change(text[position:])])
+def quotes_values(chapter: Chapter) -> bool:
+    """Whether a chapter's Markdown may hold glued values, which only a run can fill in."""
+    texts = (cell.source for cell in chapter.notebook.cells if cell.cell_type == "markdown")
+    return any(re.search(_GLUE, text) for text in texts)
 
 
 class Prose(ABC):
@@ -87,6 +82,9 @@ class Prose(ABC):
 
     def render(self, text: str, where: str) -> str:
         """Return the finished text. ``where`` names it in the message of a failure."""
+        if self.chapter:  # A prose page has done this, and for chapters that were not run too.
+            text, _ = without_gaps(text, self.book, self.book.chapters, where)
+        text = without_promises(text, self.was_dropped)
         try:
             return outside_code(text, lambda part: _TOKEN.sub(self._token, part))
         except BuildError as error:
@@ -115,8 +113,8 @@ class Prose(ABC):
             return self.link(text, target)
         if kind := self._kind_of(owner, name):
             return self.refer(Target(owner, name, kind), text)
-        if path and owner not in self.runs:
-            return self.link(text, path)
+        if owner not in self.runs:
+            return self.link(text, path or target)
         if _BARE.fullmatch(text):
             of = f" in {owner}" if path else ""
             what = "equation" if text.endswith("quation") else "figure or table"
@@ -130,6 +128,13 @@ class Prose(ABC):
             return name if self.book.has_source(name) else None
         chapter = self.book.chapters.get(name)
         return name if chapter and chapter.source.suffix == ".md" else None
+
+    def was_dropped(self, path: str) -> bool:
+        """Whether a link leads to a chapter or a page that is no longer in ``_toc.yml``."""
+        if chapter := self.chapter_at(path):
+            return chapter not in self.book.chapters
+        page = self.book.root / path[1:] if path.startswith("/") else self.folder / path
+        return path.endswith(".md") and self.book.was_dropped(page)
 
     def _kind_of(self, chapter: str, name: str) -> str | None:
         if chapter not in self.runs:
@@ -220,13 +225,9 @@ class WebProse(Prose):
 
     def link(self, text: str, target: str) -> str:
         path, mark, anchor = target.partition("#")
-        chapter = self.chapter_at(path)
-        if chapter in self.book.chapters:
+        if self.chapter_at(path) in self.book.chapters:
             return f"[{text}]({path.rpartition('.')[0]}.ipynb{mark}{anchor})"
-        page = self.book.root / path[1:] if path.startswith("/") else self.folder / path
-        if chapter or (path.endswith(".md") and self.book.was_dropped(page)):
-            return text  # It is no longer in the table of contents.
-        return f"[{text}]({target})"
+        return text if self.was_dropped(path) else f"[{text}]({target})"
 
     def refer(self, target: Target, text: str) -> str:
         label = f"{target.chapter}-{target.name}"

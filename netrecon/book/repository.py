@@ -8,15 +8,19 @@ branch ``launch``, and the buttons point there.
 import json
 import re
 import subprocess
-from importlib.metadata import distribution
+from importlib.metadata import distribution, version
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from netrecon.book.processes import say
 from netrecon.errors import InputError
 
 #: The name of both the site's folder and the branch.
 LAUNCH = "launch"
+#: Where an edition keeps the package that its students and its workflow install.
+VENDORED = "vendor/netrecon"
+_GET_A_COPY = f"Run `netrecon init` on an empty folder, and take its {VENDORED}."
 _GITHUB = "https://github.com/"
 _ADDRESS = re.compile(
     r"(?:https?://(?:[^/@]+@)?(?P<web>[\w.-]+(?::\d+)?)/"
@@ -77,15 +81,34 @@ def find_repository(root: Path, given: str | None) -> str | None:
 
 
 def requirement(root: Path, repository: str | None) -> str | None:
-    """Return what pip must be given to install netrecon, if it has an address."""
+    """Return what pip must be given to install netrecon, if some address holds it.
+
+    A clone's repository is the package, and an edition's holds it in the folder ``VENDORED``.
+    """
+    is_clone = (root / "netrecon" / "__init__.py").is_file()
     installed = _installed_from()
     origin = web_address(installed.get("url", "")) if "vcs_info" in installed else None
-    if origin and not (root / "pyproject.toml").is_file():  # A copy made by netrecon init.
+    if origin and not is_clone:
         return f"git+{origin}@{installed['vcs_info']['commit_id']}"
     if repository is None:
         return None
-    head = _git(root, "rev-parse", "HEAD")
-    return f"git+{repository}" + (f"@{head}" if head else "")
+    project = "pyproject.toml" if is_clone else f"{VENDORED}/pyproject.toml"
+    if not (root / project).is_file():
+        say(
+            f"Warning: {repository} holds no copy of netrecon, so notebooks get no command to "
+            f"install it, and pages no launch buttons. {_GET_A_COPY}"
+        )
+        return None
+    if not is_clone and _version_in(root / project) != version("netrecon"):
+        say(f"Warning: students get {VENDORED}, which is not your version. {_GET_A_COPY}")
+    is_committed = _git(root, "ls-tree", "HEAD", project)
+    pin = f"@{_git(root, 'rev-parse', 'HEAD')}" if is_committed else ""
+    return f"git+{repository}{pin}" + ("" if is_clone else f"#subdirectory={VENDORED}")
+
+
+def _version_in(project: Path) -> str | None:
+    found = re.search(r'(?m)^version = "(.+)"', project.read_text("utf-8"))
+    return found[1] if found else None
 
 
 def launch_links(repository: str, chapter: str) -> dict[str, str]:

@@ -6,6 +6,7 @@ import ast
 import base64
 import copy
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from netrecon.book.contents import BuildError, Chapter, code_cells
+from netrecon.book.contents import BuildError, Chapter, code_cells, tags
 from netrecon.book.page import RECORD
 
 #: The layout of a kept run and of the list of results. Later versions may only add keys.
@@ -104,15 +105,21 @@ class ChapterRun:
 
     @property
     def profile(self) -> str | None:
-        """The profile, or None for a chapter that has only one size."""
-        return self.facts["parameters"].get("profile")
+        """The profile, or None for a chapter that has only one size.
+
+        Such a chapter may still declare a profile, and do nothing but hand it to its ``Page``.
+        """
+        code = (x.source for x in code_cells(self.notebook) if "parameters" not in tags(x))
+        if any(re.search(r"\bprofile\b", re.sub(r"\bPage\(.*?\)", "", text)) for text in code):
+            return self.facts["parameters"].get("profile")
+        return None
 
     @property
     def changes(self) -> dict[str, Any]:
         """The values that it was given: the profile, and the parameters that were changed."""
         changes = {key: ast.literal_eval(self._spelt(key)) for key in self.facts["overridden"]}
-        if self.profile is not None:
-            changes["profile"] = self.profile
+        if "profile" in self.facts["parameters"]:
+            changes["profile"] = self.facts["parameters"]["profile"]
         return changes
 
     @property

@@ -9,9 +9,9 @@ import sys
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import joblib
@@ -19,7 +19,7 @@ import joblib
 from netrecon.book import notebooks
 from netrecon.book.contents import WORK, Chapter, Job
 from netrecon.book.inputs import changed, fingerprint
-from netrecon.book.processes import say, started
+from netrecon.book.processes import LESS_COLLECTING, POLL_SECONDS, say, started
 from netrecon.book.runs import ChapterRun
 
 #: Where finished runs are kept, so that they outlast a failed build or a change of profile.
@@ -33,8 +33,8 @@ _WARM_UPS = (
     "nr.statistic_ranges(market, statistics='links', effort=0.001)",
 )
 _SET_UP = (
-    "import netrecon as nr; from netrecon.generators import artificial_market; "
-    "market = artificial_market(12, seed=0)"
+    f"{LESS_COLLECTING}; import netrecon as nr; "
+    "from netrecon.generators import artificial_market; market = artificial_market(12, seed=0)"
 )
 #: Fewer chapters than this run one by one, and compile only what they turn out to need.
 MANY_CHAPTERS = 5
@@ -59,16 +59,25 @@ def up_to_date(jobs: list[Job], root: Path, force: Iterable[str] = ()) -> dict[s
     return {chapter.name: runs[chapter.name] for chapter, _ in jobs}
 
 
+def as_last_built(chapter: Chapter, root: Path) -> dict[str, Any] | None:
+    """Return the values that a chapter had in the last build, or None if it was not run then."""
+    last = ChapterRun.load(_published(root, chapter.name), chapter.name)
+    return last.changes if last else None
+
+
 def _current_run(chapter: Chapter, values: dict[str, Any], root: Path) -> ChapterRun | None:
     """Return an earlier run that running the chapter again would only repeat, if there is one."""
     settings = chapter.settings(values)
     current = fingerprint(chapter, settings)
-    published = root / "_build" / "runs" / f"{chapter.name}.ipynb"
-    for place in (published, _kept(root, chapter.name, settings)):
+    for place in (_published(root, chapter.name), _kept(root, chapter.name, settings)):
         run = ChapterRun.load(place, chapter.name)
         if run and run.fingerprint == current and not changed(run.inputs, root):
             return run.with_text(chapter)
     return None
+
+
+def _published(root: Path, name: str) -> Path:
+    return root / "_build" / "runs" / f"{name}.ipynb"
 
 
 def _kept(root: Path, name: str, settings: dict[str, object]) -> Path:
@@ -125,7 +134,7 @@ def run_chapters(
                 for queue in queues:  # A thread that is done helps with the last queue.
                     threads.submit(work, queue, queues[-1])
                 for _ in range(sum(map(len, stage))):
-                    if isinstance(run := ended.get(), BaseException):
+                    if isinstance(run := _next(ended), BaseException):
                         raise run
                     count += 1
                     say(f"[{count}/{len(jobs)}] {run.name}, {run.facts['seconds']:.0f} s")
@@ -136,6 +145,13 @@ def run_chapters(
             except BaseException:
                 runner.stop()
                 raise
+
+
+def _next(ended: SimpleQueue[ChapterRun | BaseException]) -> ChapterRun | BaseException:
+    """Wait for a chapter to end. On Windows, Ctrl-C cannot interrupt a wait with no time limit."""
+    while True:
+        with suppress(Empty):
+            return ended.get(timeout=POLL_SECONDS)
 
 
 def _compile() -> None:

@@ -4,6 +4,7 @@ The state is taken before the first use, so an edit while the chapter runs canno
 """
 
 import functools
+import glob
 import hashlib
 import json
 import os
@@ -32,6 +33,13 @@ _NO_FOLDER_HANDLE = -1
 #: Cached studies and compiled code, which follow from the package's code wherever they are kept.
 _CACHED = re.compile(r"-[0-9a-f]{24}\.json\.gz$|\.nb[ic]$|__pycache__")
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+#: The functions that ask about a path. On Windows those of ``os.path`` bypass ``os.stat`` from
+#: Python 3.12, and from 3.13 ``Path.glob`` keeps its own copies.
+_ASKING: list[tuple[Any, tuple[str, ...]]] = [
+    (os, ("stat", "lstat", "access")),
+    (os.path, ("exists", "lexists", "isfile", "isdir", "islink", "isjunction")),
+    (getattr(glob, "_StringGlobber", object), ("lstat", "lexists")),
+]
 
 
 def state(name: str) -> str:
@@ -78,15 +86,17 @@ class Watcher:
             self._handle(self._note_read, getattr(module, "__dict__", {}).get("__file__"))
         sys.addaudithook(self._audit)
         # Asking whether a file exists raises no audit event.
-        for name in ("stat", "lstat", "access"):
-            setattr(os, name, self._watched(getattr(os, name)))
+        for owner, names in _ASKING:
+            for name in filter(vars(owner).__contains__, names):
+                watched = self._watched(getattr(owner, name))
+                setattr(owner, name, staticmethod(watched) if isinstance(owner, type) else watched)
 
     def _watched(self, function: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(function)
-        def watched(path: Any, *arguments: Any, **options: Any) -> Any:
+        def watched(*arguments: Any, **options: Any) -> Any:
             if options.get("dir_fd") is None:
-                self._handle(self._note_read, path)
-            return function(path, *arguments, **options)
+                self._handle(self._note_read, arguments[0] if arguments else options.get("path"))
+            return function(*arguments, **options)
 
         for able in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
             if function in able:

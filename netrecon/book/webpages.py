@@ -12,8 +12,9 @@ from netrecon.book.cells import markdown_cell, page_cells
 from netrecon.book.contents import Book
 from netrecon.book.gaps import without_gaps
 from netrecon.book.myst import directive, exhibit_block, under_title, with_notice
+from netrecon.book.passages import outside_code
 from netrecon.book.processes import say
-from netrecon.book.prose import WebProse, outside_code
+from netrecon.book.prose import WebProse
 from netrecon.book.runs import ChapterRun
 
 #: Files that a page may use from anywhere in the book's folder.

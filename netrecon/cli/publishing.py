@@ -75,7 +75,8 @@ def register(subparsers: Any) -> None:
         run_export,
         "write chapters as student notebooks, without solutions",
         "The chapters come from the book in this folder, or else from the installed package. "
-        "Each is run unless it is up to date. It never overwrites a file.",
+        "Only a chapter whose text quotes its results is run, if the last build is out of date. "
+        "It never overwrites a file.",
     )
     _add_chapters(export, "chapters to export (default: all)")
     export.add_argument(
@@ -182,8 +183,9 @@ def run_export(args: argparse.Namespace) -> int:
     from netrecon.book.copies import refuse_existing, write_new
     from netrecon.book.notebooks import CONTENTS, reading_order, standalone, to_bytes
     from netrecon.book.processes import only_build, tidy_when_terminated
+    from netrecon.book.prose import quotes_values
     from netrecon.book.repository import find_repository, requirement
-    from netrecon.book.schedule import up_to_date
+    from netrecon.book.schedule import as_last_built, up_to_date
 
     here = Path.cwd().resolve()
     with tidy_when_terminated(), only_build(here):
@@ -192,11 +194,13 @@ def run_export(args: argparse.Namespace) -> int:
         package = requirement(book.root, find_repository(book.root, book.repository))
         paths = {chapter.name: args.out / f"{chapter.name}.ipynb" for chapter in chapters}
         refuse_existing(paths.values())
-        runs = up_to_date([(chapter, {}) for chapter in chapters], here)
-    files = {
-        paths[name]: to_bytes(standalone(book, run, solutions=False, package=package))
-        for name, run in runs.items()
-    }
+        quoting = filter(quotes_values, chapters)
+        runs = up_to_date([(x, as_last_built(x, here) or {}) for x in quoting], here)
+    files = {}
+    for chapter in chapters:
+        source = runs.get(chapter.name, chapter)
+        notebook = standalone(book, source, solutions=False, package=package)
+        files[paths[chapter.name]] = to_bytes(notebook)
     if len(files) > 1 and not (args.out / CONTENTS).exists():
         links = {name: path.name for name, path in paths.items()}
         files[args.out / CONTENTS] = to_bytes(reading_order(book, links))

@@ -139,9 +139,10 @@ document.querySelectorAll(".nr-explorer:has(.nr-waiting)").forEach((root) => {
     const view = views.find((candidate) => candidate.method === method);
     fillTable(views);
     find(".nr-drawings").style.visibility = view ? "visible" : "hidden";
-    find(".nr-status").textContent = view
+    const finding = view
       ? `${method} finds ${view.lenders.length} links that cost ${view.statistics[0]}.`
       : `${method} was not run at this setting.`;
+    find(".nr-status").textContent = market.label ? `${market.label}: ${finding}` : finding;
     if (!view) return;
     drawMatrix(view);
     drawGraph(view);

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
-from netrecon.book.runs import ChapterRun
+from netrecon.book.contents import code_cells
 from netrecon.cli import main
-from tests.book.tiny import ODD_NAME, snapshot
+from tests.book.tiny import ODD_NAME, PACKAGE, snapshot
 
 
 def page(root, name):
@@ -35,6 +35,7 @@ def test_page_holds_the_results_of_the_run(first_build):
     assert r"A line to \(t = 100.5\), after Craig and von Peter (2014)." in words
     assert f"workers: 3 cache: {os.path.join('.cache', 'netrecon')}" in words
     assert "Reduced run" not in words
+    assert page(root, "notebooks/showcase").select_one(".sentence").text.startswith("workers: 3")
     exercise = page(root, "notebooks/showcase").select_one(".exercise")
     assert "Double the total" in exercise.get_text()
     assert exercise.select_one(".cell_input").get_text().strip() == "doubled = ..."
@@ -98,29 +99,14 @@ def test_launch_buttons_point_to_a_notebook_that_installs_the_package(first_buil
         "urlpath=lab/tree/showcase.ipynb",
     )
     assert colab.path == "/github/owner/book/blob/launch/showcase.ipynb"
-    assert "git+https://github.com/owner/book" in (launch / "showcase.ipynb").read_text("utf-8")
+    assert PACKAGE in (launch / "showcase.ipynb").read_text("utf-8")
     pins = (launch / "requirements.txt").read_text().splitlines()
-    assert pins[0] == "git+https://github.com/owner/book"
+    assert pins[0] == PACKAGE
     assert f"pandas=={pd.__version__}" in pins
-    installer = nbformat.read(launch / "showcase.ipynb", 4).cells[2].source
+    installer = code_cells(nbformat.read(launch / "showcase.ipynb", 4))[0].source
     assert '"--no-deps", \'git+' in installer
     assert "numba>=" in installer
     assert not any(name in installer for name in ("ipykernel", "jupyter", "sphinx"))
-
-
-def test_rebuilding_one_chapter_keeps_the_others(built, first_build, capsys):
-    kept = ChapterRun.load(built / "_build/runs/plain.ipynb", "plain").facts
-    assert main(["book", "showcase", "--profile", "quick", "--set", "seed=2"]) == 0
-    assert ChapterRun.load(built / "_build/runs/plain.ipynb", "plain").facts == kept
-    for name in ("notebooks/showcase", "book/index"):
-        words = text(built, name)
-        assert "The total is 3.5" in words
-        assert "Reduced run" in words
-        assert "changed for this build: seed = 2." in words
-    assert "Reduced run" not in text(built, "notebooks/plain")
-    assert not page(built, "notebooks/showcase").select(".dropdown-launch-buttons")
-    assert main(["check", str(first_build[0] / "_build" / "html")]) == 1
-    assert "seed is 0 there and 2 here" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -132,6 +118,7 @@ def test_rebuilding_one_chapter_keeps_the_others(built, first_build, capsys):
         ("import netrecon; netrecon.LinkCosts(alpha=2)", 2, "alpha must be"),
     ],
 )
+@pytest.mark.usefixtures("without_sphinx")
 def test_a_failure_names_the_cell_and_keeps_the_site(built, capsys, code, status, cause):
     before = snapshot(built / "_build" / "html")
     edit(built / "notebooks/plain.py", "print(1 / (seed - 13))", code)
@@ -142,24 +129,18 @@ def test_a_failure_names_the_cell_and_keeps_the_site(built, capsys, code, status
     assert snapshot(built / "_build" / "html") == before
 
 
-@pytest.mark.parametrize(
-    ("addition", "cause"),
-    [
-        ("{{showcase.totl}}", "showcase.totl"),
-        (
-            "[lost](nowhere.md), [a](rebuilding.md#no-page), [b](../notebooks/plain.py#no-chapter)",
-            "nowhere.md no-page no-chapter",
-        ),
-    ],
-)
-def test_a_faulty_page_fails_the_build_and_keeps_the_site(built, capsys, addition, cause):
+def test_a_faulty_page_fails_the_build_and_keeps_the_site(built, capsys):
     before = snapshot(built / "_build")
-    edit(built / "book/index.md", "# Front", f"# Front\n\nSee {addition}.")
-    assert main(["book", "plain", "--set", "seed=1"]) == 1
-    message = capsys.readouterr().err
-    assert "book/index.md" in message
-    assert all(word in message for word in cause.split())
-    assert snapshot(built / "_build") == before
+    links = "[lost](nowhere.md), [a](rebuilding.md#no-page), [b](../notebooks/plain.py#no-chapter)"
+    for addition, causes in [
+        (links, ["nowhere.md", "no-page", "no-chapter"]),
+        ("{{showcase.totl}}", ["showcase.totl"]),
+    ]:
+        edit(built / "book/index.md", "# Front", f"# Front\n\nSee {addition}.")
+        assert main(["book", "plain", "--set", "seed=1"]) == 1
+        message = capsys.readouterr().err
+        assert all(words in message for words in ["book/index.md", *causes])
+        assert snapshot(built / "_build") == before
 
 
 @pytest.mark.parametrize(
@@ -175,6 +156,7 @@ def test_a_faulty_page_fails_the_build_and_keeps_the_site(built, capsys, additio
         (["--repository", "somewhere"], "address"),
     ],
 )
+@pytest.mark.usefixtures("without_sphinx")
 def test_bad_options_are_refused_before_anything_runs(tiny, capsys, arguments, cause):
     assert main(["book", *arguments]) == 2
     assert cause in capsys.readouterr().err
@@ -187,6 +169,7 @@ def test_outside_a_book_it_suggests_init(tmp_path, monkeypatch, capsys):
     assert "netrecon init" in capsys.readouterr().err
 
 
+@pytest.mark.usefixtures("without_sphinx")
 def test_pdf_without_latex_says_what_to_install(tiny, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(tiny))
     assert main(["book", "--pdf"]) == 2

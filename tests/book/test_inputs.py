@@ -2,6 +2,8 @@
 
 import os
 import sqlite3
+import subprocess
+import sys
 import tempfile
 from contextlib import closing
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from netrecon.book.contents import Chapter, code_cells
-from netrecon.book.inputs import changed
+from netrecon.book.inputs import changed, read_log
 from netrecon.book.parameters import parse_overrides
 from netrecon.book.runs import ChapterRun
 from netrecon.book.schedule import up_to_date
@@ -34,14 +36,23 @@ def put(path, text):
     path.write_text(text)
 
 
-def test_every_kind_of_input_is_noticed(tmp_path):
+@pytest.fixture
+def under_dev(tmp_path):
+    """A folder of ordinary files under /dev, where the system has one."""
+    has_one = os.access("/dev/shm", os.W_OK)
+    with tempfile.TemporaryDirectory(dir="/dev/shm" if has_one else tmp_path) as folder:
+        yield Path(folder)
+
+
+def test_every_kind_of_input_is_noticed(tmp_path, under_dev):
     root, library = tmp_path / "book", tmp_path / "lib/site-packages"
     read = [root / "a.json.gz", root / ".data/b.csv", root / ".cache/c", root / "_build_notes/d"]
-    read += [tmp_path / "outside/e.csv"]
+    read += [tmp_path / "outside/e.csv", under_dev / "f"]
     modules = [root / "helper.py", library / "unlisted/__init__.py"]
     for path in read + modules:
         put(path, "x = 1")
     (root / "drop").mkdir()
+    (root / "shelf").mkdir()
     put(root / "names", "\n".join(map(str, read)))
     # No name is spelt out whole, or the build could find it in the code.
     code = f"""
@@ -51,6 +62,9 @@ import helper, unlisted
 for name in open("na" + "mes").read().splitlines():
     open(name).read()
 os.path.exists("m" + "aybe"), pathlib.Path("p" + "erhaps").is_file(), glob.glob("drop/*")
+list(pathlib.Path("shelf").glob("l" + "iteral"))
+if os.name == "posix":
+    open("/dev/urandom", "rb").read(1)
 sqlite3.connect("b" + "anks").close()
 try:
     open("o" + "ptional")
@@ -68,27 +82,27 @@ except ImportError:
     put(root / "unrelated.csv", "x")
     assert changed(inputs, root) == []
     appearing = [root / name for name in ("maybe", "perhaps", "drop/new", "optional", "later.py")]
+    appearing.append(root / "shelf/literal")
     for count, path in enumerate([*read, *modules, *appearing, root / "banks"], 1):
         put(path, "x = 22")
         assert len(changed(inputs, root)) == count, path
 
 
-@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="There is no /dev/shm")
-def test_a_file_under_dev_is_an_input_and_a_device_is_not(tmp_path):
-    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
-        data = Path(folder, "data")
-        data.write_text("first")
-        code = f"open('/dev/urandom', 'rb').read(1); print(open({folder!r} + '/data').read())"
-        assert changed(run(tmp_path, code).inputs, tmp_path) == []
-        data.write_text("second")
-        assert printed(run(tmp_path, code)) == "second"
-
-
 def test_a_file_that_appears_in_the_book_s_own_folder_is_noticed(tmp_path):
-    code = "import glob; print(glob.glob('*.csv'))"
-    assert printed(run(tmp_path, code)) == "[]"
+    done = run(tmp_path, "import glob; print(glob.glob('*.csv'))")
+    assert (printed(done), changed(done.inputs, tmp_path)) == ("[]", [])
     put(tmp_path / "new.csv", "")
-    assert printed(run(tmp_path, code)) == "['new.csv']"
+    assert changed(done.inputs, tmp_path) == ["./"]
+
+
+def test_a_check_that_bypasses_os_stat_is_noticed_as_on_windows(tmp_path):
+    program = f"""import os
+from netrecon.book.watcher import Watcher
+os.path.exists = os.path.isfile = os.path.isdir = lambda path: False
+Watcher({str(tmp_path / "log")!r}, []).start()
+os.path.exists("a"), os.path.isfile("b"), os.path.isdir("c")"""
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
+    assert {"a", "b", "c"} <= set(read_log(tmp_path / "log", {}, tmp_path)[0])
 
 
 def test_an_input_that_is_edited_during_the_run_gives_no_stale_page(tmp_path, capsys):

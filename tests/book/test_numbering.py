@@ -9,8 +9,7 @@ import papermill
 import pytest
 
 from netrecon.book import equations
-from netrecon.cli import main
-from tests.book.test_build import edit, page, text
+from tests.book.test_build import page, text
 
 
 @pytest.mark.parametrize(
@@ -32,15 +31,8 @@ def test_displayed_equations_are_labelled(source, expected):
 def test_a_chapter_refers_to_another_s_figure_and_equation(first_build):
     root, _ = first_build
     assert "Compare Figure 1.1 with equation (1.1)." in text(root, "notebooks/plain")
-    equation = page(root, "notebooks/showcase").select_one("div.math").get_text()
-    assert "(1.1)" in equation
-    assert "(paper: 7)" in equation
-
-
-def test_a_reference_follows_a_new_number_on_an_unchanged_page(built):
-    edit(built / "notebooks/showcase.py", "# <a id", "# $$t = t$$\n#\n# <a id")
-    assert main(["book"]) == 0
-    assert "with equation (1.2)." in text(built, "notebooks/plain")
+    label = page(root, "notebooks/showcase").select_one("div.math .eqno").get_text()
+    assert label.startswith("(paper: 7 to 8) (1.1)")
 
 
 def test_a_figure_that_an_open_cell_drew_is_on_the_page_once(first_build):
@@ -69,11 +61,18 @@ def test_a_figure_can_be_downloaded_as_vectors(first_build):
     assert pdf.startswith(b"%PDF")
 
 
-def test_the_search_index_has_the_paper_s_name_for_a_table(first_build):
+@pytest.mark.parametrize("words", ["table 1", "tab. 1", "equation 7", "eq. (7)", "eq 8"])
+def test_the_search_index_has_the_paper_s_numbers(first_build, words):
     script = (first_build[0] / "_build/html/searchindex.js").read_text("utf-8")
     index = json.loads(script[script.index("(") + 1 : script.rindex(")")])
-    ((document, _, is_main),) = index["indexentries"]["table 1"]
+    ((document, anchor, is_main),) = index["indexentries"][words]
     assert (index["docnames"][document], is_main) == ("notebooks/showcase", True)
+    assert anchor.endswith("banks" if "tab" in words else "double")
+
+
+def test_outside_the_numbered_parts_no_number_looks_like_the_paper_s(first_build):
+    words = text(first_build[0], "book/rebuilding")
+    assert re.findall(r"(?:Table |\()([\w.]*\d)", words) == ["R.1"] * 4
 
 
 def test_a_link_lands_on_a_section_an_anchor_or_a_label_of_another_page(first_build):

@@ -1,17 +1,15 @@
-"""Builds that meet, are ended, or run in odd surroundings."""
+"""Builds that are ended."""
 
 import os
 import signal
-import subprocess
-import sys
 import time
 
 import psutil
 import pytest
 
 from netrecon.book.processes import only_build
-from tests.book.test_build import edit, text
-from tests.book.tiny import netrecon, snapshot
+from tests.book.test_build import edit
+from tests.book.tiny import snapshot, start
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="It needs signals")
 #: Starts a worker that never ends, names it and the kernel in a file, and waits.
@@ -21,11 +19,6 @@ with open("draft", "w") as file:
     print(os.getpid(), worker.pid, file=file)
 os.rename("draft", "pids")
 worker.wait()"""
-
-
-def start(*arguments):
-    command = [sys.executable, "-m", "netrecon", *arguments]
-    return subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
 
 
 def wait_until(condition, seconds=120):
@@ -40,19 +33,6 @@ def has_ended(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
-
-
-def test_a_second_build_waits_and_then_reads_the_sources_as_they_are(built):
-    before = snapshot(built / "_build")
-    with only_build(built):
-        second = start("book")
-        assert "Another build is running" in second.stderr.readline()
-        edit(built / "book/index.md", "The total", "The later total")
-        assert second.poll() is None
-        assert snapshot(built / "_build") == before
-    _, errors = second.communicate()
-    assert second.returncode == 0, errors
-    assert "The later total" in text(built, "book/index")
 
 
 @posix_only
@@ -82,11 +62,3 @@ def test_no_scratch_folder_outlasts_a_terminated_build_or_the_next_one(built):
     assert all(map(has_ended, children))
     assert not list(built.glob("_build/next-*"))
     assert snapshot(built / "_build/html") == before
-
-
-def test_a_long_temporary_folder_does_no_harm(tiny):
-    folder = tiny / ("long" * 40)
-    folder.mkdir()
-    done = netrecon("export", "plain", cwd=tiny, env={**os.environ, "TMPDIR": str(folder)})
-    assert done.returncode == 0, done.stderr
-    assert (tiny / "students/plain.ipynb").is_file()

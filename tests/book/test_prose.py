@@ -47,8 +47,8 @@ def test_notebook_prose_needs_no_book(tiny):
 
 def test_a_dropped_chapter_breaks_no_page(tiny):
     (tiny / "notebooks" / "dropped.py").touch()
-    source = "[gone](../notebooks/dropped.py) {{dropped.x}}"
-    assert WebProse(Book(tiny), RUNS, None).render(source, "here") == "gone (not run)"
+    source = "Now [gone](../notebooks/dropped.py) {{dropped.x}}"
+    assert WebProse(Book(tiny), RUNS, None).render(source, "here") == "Now gone (not run)"
     (tiny / "book" / "data.md").write_text("# Data\n\n```{code-cell}\n1\n```")
     assert WebProse(Book(tiny), RUNS, None).render("{{data.x}}", "here") == "(not run)"
 

@@ -1,9 +1,11 @@
+import re
 import shutil
 import subprocess
 
 import pytest
 
-from netrecon.book.repository import commit, find_repository, launch_links
+from netrecon.book.repository import commit, find_repository, launch_links, requirement
+from tests.helpers import ROOT
 
 needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is absent")
 
@@ -46,3 +48,22 @@ def test_commit_owns_up_to_edits(tmp_path):
 
 def test_other_hosts_get_binder_only():
     assert list(launch_links("https://git.example.org/owner/book", "x")) == ["Binder"]
+
+
+@needs_git
+def test_pip_is_sent_only_to_a_commit_and_a_folder_that_hold_the_package(tiny, capsys):
+    url = "https://github.com/owner/book"
+    git(tiny, "init", "-q")
+    git(tiny, "commit", "-qm", "Start", "--allow-empty")
+    assert requirement(tiny, url) == f"git+{url}#subdirectory=vendor/netrecon"
+    git(tiny, "add", "vendor")
+    git(tiny, "commit", "-qm", "Add the package")
+    pinned = f"git+{url}@{git(tiny, 'rev-parse', 'HEAD')}#subdirectory=vendor/netrecon"
+    assert (requirement(tiny, url), capsys.readouterr().err) == (pinned, "")
+    (tiny / "vendor/netrecon/pyproject.toml").write_text('version = "0.0.1"')
+    assert requirement(tiny, url) == pinned
+    assert "not your version" in capsys.readouterr().err
+    shutil.rmtree(tiny / "vendor")
+    assert requirement(tiny, url) is None
+    assert "holds no copy of netrecon" in capsys.readouterr().err
+    assert re.fullmatch(rf"git\+{url}(@\w+)?", requirement(ROOT, url))

@@ -4,6 +4,7 @@ NETRECON_TEST_SITE names a site that is already built, and makes a missing brows
 Without it these tests build the quick profile, or skip if there is no browser.
 """
 
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import quote, unquote, urldefrag
@@ -35,6 +36,9 @@ INSPECT = r"""async () => {
     ...all(".math:not(:has(mjx-container)), mjx-merror, mjx-mtext[style*='red']")
       .map((e) => `unrendered maths ${e.closest(".math")?.textContent}`),
     ...(prose.textContent.match(/\$\S[^$]*\$|\\[a-z]{3,}|\{\{|```/g) ?? []).map((t) => `raw ${t}`),
+    ...all(".eqno, caption, .sentence")
+      .filter((e) => e.getBoundingClientRect().right > page.clientWidth)
+      .map((e) => `cut off: ${e.textContent}`),
     ...(page.scrollWidth > page.clientWidth ? [`${page.scrollWidth} pixels wide`] : []),
   ];
   return { faults, links: all("a[href]").map((e) => e.href), ids: all("[id]").map((e) => e.id) };
@@ -107,24 +111,32 @@ def test_open_code_fits_a_laptop_screen(browser, site, address):
 
 @pytest.mark.parametrize(
     ("query", "chapter"),
-    [("Table 1", "six_banks"), ("Figure 1", "lenders_pay"), ("Figure 3", "one_market")],
+    [
+        ("Table 1", "six_banks"),
+        ("Fig. 1", "lenders_pay"),
+        ("Figure 3", "one_market"),
+        ("equation 6", "six_banks"),
+        ("eq. (3)", "six_banks"),
+    ],
 )
 def test_the_search_finds_the_paper_s_exhibits(tab, address, query, chapter):
     tab.goto(f"{address}search.html?q={quote(query)}")
-    place = tab.locator(f"#search-results a[href*='{chapter}.html#']").first
-    expect(place).to_be_visible(timeout=30_000)
+    first = tab.locator("#search-results a").first
+    expect(first).to_have_attribute("href", re.compile(rf"{chapter}\.html#."), timeout=30_000)
 
 
 def test_the_inspection_notices_each_kind_of_fault(browser, tmp_path):
     (tmp_path / "bad.html").write_text(
         '<article><img src="lost.png"><a href="lost.html">a</a><a href="#lost">b</a>'
-        '<span class="math">x</span> $y$ <div style="width: 999px">wide</div></article>'
+        '<span class="math">x</span> $y$ <div style="width: 999px">wide</div>'
+        '<p class="eqno" style="width: 999px">(1.1)</p></article>'
     )
     with served(tmp_path) as url, browser.new_page(viewport=PHONE) as page:
         page.faults = []
         faults = "\n".join(inspect_pages(page, tmp_path, url, ["bad.html"]))
     for sign in ("broken image", "no alt", "lost.html", "#lost", "unrendered", "raw $y$", "wide"):
         assert sign in faults
+    assert "cut off" in faults
 
 
 def test_front_door_and_search(tab, address):

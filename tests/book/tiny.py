@@ -7,10 +7,13 @@ import threading
 from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib.metadata import version
 
 from tests.helpers import ROOT
 
 ODD_NAME = "=<b>A|B</b> $x$ {{key}} @nobody2000 *"
+#: What the students of the first build install.
+PACKAGE = "git+https://github.com/owner/book#subdirectory=vendor/netrecon"
 
 SHOWCASE = f"""# %% [markdown]
 # # Showcase
@@ -20,7 +23,7 @@ SHOWCASE = f"""# %% [markdown]
 #
 # <a id="double"></a>
 # $$
-# u = 2t \\tag{{paper: 7}}
+# u = 2t \\tag{{paper: 7 to 8}}
 # $$
 
 # %% tags=["parameters"]
@@ -28,7 +31,7 @@ profile = "quick"
 seed = 0
 workers = None
 
-# %%
+# %% tags=["hide-input"]
 import os
 import time
 
@@ -105,7 +108,19 @@ REBUILDING = """# Rebuilding
 (label)=
 ## Second
 
-Go [back](#anchor).
+Go [back](#anchor), or on to {numref}`times` and {eq}`sum`.
+
+```{table} Times
+:name: times
+
+| A |
+|---|
+| x |
+```
+
+$$
+a + b
+$$ (sum)
 """
 TOC = """format: jb-book
 root: book/index
@@ -127,7 +142,6 @@ def write_tiny_book(root):
         "book/bibliography.md",
     ):
         shutil.copy(ROOT / name, root / name)
-    (root / "notebooks").mkdir()
     files = {
         "_toc.yml": TOC,
         "book/index.md": INDEX,
@@ -135,7 +149,9 @@ def write_tiny_book(root):
         "notebooks/showcase.py": SHOWCASE,
         "notebooks/plain.py": PLAIN,
     }
+    files["vendor/netrecon/pyproject.toml"] = f'version = "{version("netrecon")}"'
     for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(text, encoding="utf-8")
     return root
 
@@ -143,6 +159,11 @@ def write_tiny_book(root):
 def netrecon(*arguments, cwd, env=None):
     command = [sys.executable, "-m", "netrecon", *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, env=env, capture_output=True, encoding="utf-8")
+
+
+def start(*arguments):
+    command = [sys.executable, "-m", "netrecon", *arguments]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
 
 
 def snapshot(folder):
