@@ -5,7 +5,6 @@ Where scripts do not run, as in a notebook that is not trusted, the fragment sho
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 from importlib.resources import files
 from typing import Any
 
@@ -49,7 +48,7 @@ _SCALE = 200
 def explorer_table(networks: Networks) -> pd.DataFrame:
     """Return one row per network, in order, with its method, setting, cost and statistics."""
     return pd.DataFrame(
-        {"method": method, **asdict(costs), "cost": costs.of(network), **describe(network)}
+        {"method": method, **costs.columns(), "cost": costs.of(network), **describe(network)}
         | {
             "busiest_lender": network.out_degrees.max(),
             "busiest_borrower": network.in_degrees.max(),
