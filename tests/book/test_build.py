@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
+from netrecon.book import slides
 from netrecon.book.contents import code_cells
 from netrecon.cli import main
 from tests.book.tiny import ODD_NAME, PACKAGE, snapshot
@@ -83,6 +84,7 @@ def test_download_is_plain_markdown_at_the_quick_size(first_build):
     assert "The total is 100.50, so $t = 100.5$ ([Anand et al., 2015](https://doi.org/" in prose
     assert "come from a run at the `paper` size" in prose
     assert "**Exercise.** **Twice.**" in prose
+    prose = prose.replace(slides.STYLE, "")
     assert not any(mark in prose for mark in ("{{total", "```{", "}`", ":::"))
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert 'profile = "quick"' in code
