@@ -297,8 +297,9 @@ def cooling(moves: int) -> list:
 
 
 market, costs = nr.Market(assets, liabilities), nr.LinkCosts(0.5, 0.7, 0.7)
-bound = nr.reconstruct(market, "pnwcr", costs, effort=0.1).lower_bound
-print(f"No network of your market costs less than {bound:.2f}.")
+packaged = nr.reconstruct(market, "pnwcr", costs, effort=0.1)
+bound, goal = packaged.lower_bound, 1.07 * packaged.cost
+print(f"No network of your market costs less than {bound:.2f}. Get below {goal:.2f}.")
 
 
 # %% nbgrader={"grade": true, "grade_id": "check_anneal", "locked": true, "points": 4, "schema_version": 3, "solution": false}
@@ -321,9 +322,10 @@ assert check_anneal(both_pay, [0] * 300)[1] == 0, (
     "Your current cost rises at a temperature of zero. What becomes of a move that is not kept?"
 )
 assert check_anneal(both_pay, [5] * 300)[1] > 0, "Your cost never rises, even in a hot search."
-gap = check_anneal(both_pay, cooling(10_000))[0] / bound - 1
-assert gap < 0.08, (
-    f"You end {gap:.0%} above the bound. Does each move start from the last orders that were kept?"
+reached, _ = check_anneal(both_pay, cooling(10_000))
+assert reached < goal, (
+    f"You end {reached / bound - 1:.0%} above the bound. "
+    "Does each move start from the last orders that were kept?"
 )
 ### BEGIN HIDDEN TESTS
 assert check_anneal(len, [0] * 300)[1] == 0, "Use the price that you are given."
