@@ -114,14 +114,15 @@ def test_the_corner_rule_on_other_banks_with_no_discount(run):
     edits = {
         '("A", 50), ("B", 15), ("C", 12), ("D", 11), ("E", 8), ("F", 4)': '("A", 60), ("B", 40)',
         "artificial_market(100, seed=seed)": "artificial_market(15, seed=seed)",
-        "moves=10_000": "moves=500",
-        "held_at = 1.0": "held_at = 0.001",
+        "cooling(10_000)": "cooling(500)",
+        "test_markets = 100": "test_markets = 2",
     }
     words = run("corner_rule", edits, gamma=1.0)
     assert "no step is diagonal" in words
     assert "The new order costs the same" in words
     assert "one market of 15 banks" in words
-    assert "only wanders" not in words
+    assert "over 2 markets" in words
+    assert "annealing beats" not in words
 
 
 def test_equal_banks_leave_a_lenders_discount_nothing_to_do(run):
