@@ -34,11 +34,13 @@ def parts(title: Cell) -> list[Cell]:
 
 def possible_headers(rows: Sequence[Row], joined: bool = True) -> Iterator[tuple[Row, int]]:
     """Yield each early row joined with those that continue it, and the position after them."""
-    texts = _text_columns(rows)
+    data = [row for row in rows[: 2 * HEADER_ROWS] if any(map(is_number, row.filled))]
+    texts = _text_columns(data)
+    column = texts[0] if texts else min((x.cells.index(x.filled[0]) for x in data), default=0)
     last = min(len(rows), HEADER_ROWS)
     for start in range(last):
         stop = start + 1
-        while joined and stop < last and _continues(rows[start], rows[stop], texts):
+        while joined and stop < last and _continues(rows[start], rows[stop], column, texts):
             stop += 1
         yield join(rows[start:stop], texts), stop
 
@@ -75,9 +77,8 @@ def _title(cells: list[Cell]) -> Title:
     return title
 
 
-def _text_columns(rows: Sequence[Row]) -> list[int]:
+def _text_columns(data: Sequence[Row]) -> list[int]:
     """Return the columns that hold text beside the amounts, the most varied first."""
-    data = [row for row in rows[: 2 * HEADER_ROWS] if any(map(is_number, row.filled))]
     variety = {}
     for column in range(min(NAME_COLUMNS, max((len(row.cells) for row in data), default=0))):
         cells = [row.at(column) for row in data if row.at(column) != ""]
@@ -87,16 +88,15 @@ def _text_columns(rows: Sequence[Row]) -> list[int]:
     return sorted(variety, key=lambda column: -variety[column])
 
 
-def _continues(header: Row, row: Row, texts: list[int]) -> bool:
-    """Whether a row is more of the header above it."""
+def _continues(header: Row, row: Row, column: int, texts: list[int]) -> bool:
+    """Whether a row is more of the header above it. ``column`` is that of the names."""
     if len(header.filled) < 2 or (len(row.filled) == 1 and is_period(row.filled[0])):
         return False
-    column = texts[0] if texts else 0
     name, above = _heading(row, column), _heading(header, column)
     if numbers := [cell for cell in row.filled if is_number(cell) and not is_zero(cell)]:
         if (name == "" or is_heading(name)) and _divides(header, row, texts):
             return True
-        unnamed = (_is_no_name(row.at(c), header.at(c), bool(texts)) for c in texts or [0])
+        unnamed = (_is_no_name(row.at(c), header.at(c), bool(texts)) for c in texts or [column])
         return all(unnamed) and (
             counts(numbers) or is_padded(numbers) or all(map(is_date, numbers))
         )

@@ -176,7 +176,7 @@ class _Side:
         ratios = np.unique((self.largest[rows] / self.value[rows]).round(RATIO_DECIMALS))
         in_proportion = len(ratios) <= 2 < rows.sum() and ratios.all()  # As under maximum entropy.
         covers = self.covers(k) and not in_proportion
-        return bool((everywhere or never_alone) and (match is not None or covers))
+        return bool((everywhere or never_alone) and (self.fits[rows].all() or covers))
 
     def beyond(self, k: int) -> list[int]:
         """Return the names that stand on the far side of a grand total, and nowhere within it."""

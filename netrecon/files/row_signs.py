@@ -49,12 +49,13 @@ def _are_codes(values: Sequence[Decimal | None]) -> bool:
     return whole and max(known) - min(known) <= max(CODE_STEP, float(max(known)) * CODE_SPREAD)
 
 
-def may_be_header(entries: Entries, banks: np.ndarray) -> bool:
+def may_be_header(entries: Entries, banks: np.ndarray, counted: bool) -> bool:
     """Whether the first of the banks could be a row of codes or of column numbers."""
     k, others, value = int(banks[0]), banks[1:], np.nan_to_num(entries.printed.value)
     if len(others) < 2 or entries.kept[k] or (entries.gap([k]) != 0 and entries.gap(banks) == 0):
         return False
-    if entries[k].coded or (entries[k].counts and value[k].max() < value[others].max(1).min()):
+    smallest = value[k].max() < value[others].max(axis=1).min()
+    if entries[k].coded or (entries[k].counts and smallest and not counted):
         return True
     rising = 0 < value[k, 0] < value[k, -1] and (value[k] % 1 == 0).all()
     uneven = (value[others, 0] != value[others, -1]).sum() > 2  # So that they balance by design.

@@ -220,7 +220,7 @@ class _Search:
         for k in np.flatnonzero(outside).tolist():
             self.doubts.setdefault(k, "is not counted by the table's total")
         banks = np.flatnonzero(self.present)
-        if len(banks) and row_signs.may_be_header(entries, banks):
+        if len(banks) and row_signs.may_be_header(entries, banks, self.counted[banks[0]]):
             self.doubts[int(banks[0])] = "could hold the codes or the numbers of the columns"
 
     def _reason(self, k: int) -> str:

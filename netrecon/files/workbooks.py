@@ -97,7 +97,8 @@ def _bare_copy(data: bytes) -> io.BytesIO:
                 "Unpack it, or if it is an ods or other spreadsheet, save it as xlsx or CSV."
             )
         contents = archive.read(stored[_CONTENTS.lower()]).decode("utf-8", "replace")
-        wanted = {*_USUAL_PARTS, *re.findall(r'PartName="/([^"]+)"', contents), *stored.values()}
+        wanted = {*_USUAL_PARTS, *re.findall(r'PartName="/([^"]+)"', contents)}
+        wanted |= {name.replace("\\", "/") for name in stored.values()}
         for name in wanted | {name for name in stored if name.startswith("xl/worksheets/")}:
             if (part := name.lower()) in stored and not part.startswith("docprops/"):
                 copy.writestr(name, _bare_part(part, archive.read(stored[part])))
@@ -106,7 +107,7 @@ def _bare_copy(data: bytes) -> io.BytesIO:
 
 def _bare_part(name: str, content: bytes) -> bytes:
     if name in (_STYLES, _WORKBOOK):
-        return ElementTree.tostring(_pruned(ElementTree.fromstring(content)))
+        return ElementTree.tostring(_pruned(ElementTree.fromstring(content or b"<styleSheet/>")))
     if (root := _ROOT.search(content[:10_000])) and (cells := _CELLS.search(content)):
         content = content[: root.end()] + cells[0] + b"</" + root[1] + b">"
     return _FONT.sub(b"", content)

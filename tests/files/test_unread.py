@@ -93,6 +93,11 @@ def test_a_first_bank_is_never_taken_for_headings(file):
             nr.read_market(file(f",assets,liabilities\n{row}\n{BODY}"))
 
 
+def test_numbered_banks_beside_a_blank_margin_are_no_headings(file):
+    text = ",ID,Assets,,Liabilities,\n,,Total,Interbank,Total,Interbank\n,1,9,5,9,3\n,2,9,3,9,5\n"
+    assert nr.read_market(file(text)).names == ("1", "2")
+
+
 def test_other_layouts_have_such_headers_too(file):
     columns = pd.MultiIndex.from_product([["Assets", "Liabilities"], ["Total", "Interbank"]])
     frame = pd.read_csv(io.StringIO(WIDE), header=None, index_col=0).rename_axis(None)
