@@ -24,7 +24,7 @@ def test_the_plain_code_takes_decimals_and_zeros(chapter, first, second):
 
 
 def test_the_annealer_takes_a_temperature_of_zero_and_rising_costs(chapter):
-    chapter("corner_rule", until="def anneal(")
+    chapter("corner_rule", until="def cooling(")
     names = chapter.names
     anneal, cooling, move = names["anneal"], names["cooling"], names["swap_or_reverse"]
     orders = [names["lenders"][::-1], names["borrowers"]]
