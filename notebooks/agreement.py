@@ -153,9 +153,13 @@ page.say(f"""
 
 # %%
 def one_round(
-    loans: np.ndarray, links: np.ndarray, degree: np.ndarray, price: np.ndarray, side_payments: bool
+    loans: np.ndarray,
+    links: np.ndarray,
+    degree: np.ndarray,
+    price: np.ndarray,
+    side_payments: bool,
 ) -> int:
-    """Offer a deal to each pair of `links`. Update `loans` and `degree`, and count the deals."""
+    """Offer a deal to each pair of `links`. Update `loans` and `degree`; count the deals."""
 
     def extra(side: int, bank: int, step: int) -> float:
         """How much more a bank pays if its number of links changes by -1, 0 or 1."""
@@ -208,7 +212,7 @@ def settle(
     """Let the banks deal until the network is stable, and return its matrix."""
     loans, degree = network.to_numpy(), np.array([network.out_degrees, network.in_degrees])
     price = np.diff(costs.tables(len(loans)), prepend=0)
-    price = np.maximum(price, 1e-30 * price[:, [1]])  # Rounding must not make a link quite free.
+    price = np.maximum(price, 1e-30 * price[:, [1]])  # No link is quite free.
     while play(loans, rng.permutation(np.argwhere(loans)), degree, price, side_payments):
         pass
     return loans
@@ -353,12 +357,13 @@ def solve(designs: dict[tuple[str, str], Design], count: int) -> pd.DataFrame:
 
 
 no_discount, designs = nr.LinkCosts(0.5, 1, 1), {}
-repriced = {"bill": both_pay.of}  # A column of our own: every network's cost at the same discount.
+repriced = {"bill": both_pay.of}  # Our own column: each network's cost at one discount.
 for name, start in starts.items():
     for rule in ("No deals", "Consent", "Side payments"):
         method = partial(dealing, start=start, rule=rule)
         designs[name, rule] = Design(method, [both_pay], kinds, statistics=repriced)
-    designs[name, "No discount"] = replace(designs[name, "Side payments"], settings=[no_discount])
+    paying = designs[name, "Side payments"]
+    designs[name, "No discount"] = replace(paying, settings=[no_discount])
 dealt = solve(designs, studies.markets)
 
 # %% [markdown]
@@ -437,9 +442,9 @@ page.figure(
 # Read each row of [the figure](#deals) from the hollow mark, where the banks start, to the filled
 # ones, where they stop. In the full run, it shows three things.
 #
-# **With side payments, the banks get close to the planner.** From every start, they end within a
-# few per cent of its cost, in panel (a). Their mean core error, in panel (b), lies within the
-# observed range, though single markets fall outside it.
+# **With side payments, the banks get close to the planner.** From every start, their mean cost in
+# panel (a) is only some per cent higher. Their mean core error, in panel (b), lies within the
+# observed range. Many single markets lie above it, as they do under the planner.
 #
 # **Under consent, they do not.** They close the links that can be closed at nobody's expense, and
 # then they are stuck. The sorted corner rule keeps the core that it started with. From the other
@@ -488,10 +493,10 @@ page.glue(markets=studies.markets, paid_low=paid.min(), paid_high=paid.max())
 #
 # ## Trying to overturn it
 #
-# We now start from random matching, and change one thing at a time: the unit in which loans are
-# counted, the [skew](robustness.py#map) $\sigma$ of the banks' sizes, the correlation $\rho$
-# between a bank's two sides, the number of banks, who pays, the discount, and how long the planner
-# searches.
+# We now start from random matching, where the two rules differ most, and change one thing at a
+# time: the unit in which loans are counted, the [skew](robustness.py#map) $\sigma$ of the banks'
+# sizes, the correlation $\rho$ between a bank's two sides, the number of banks, who pays, the
+# discount, and how long the planner searches.
 
 # %%
 changes = {
@@ -546,7 +551,7 @@ page.table(
 # In the full run, consent never comes near the planner in [the costs](#costs), and never reaches
 # the observed range in [the core errors](#cores). The finding on side payments survives a fine
 # unit, uncorrelated sides and a longer search. With 200 banks the cost is as close as before, and
-# the core is at the edge of the range, as is the planner's. It turns in three places.
+# the core is at the edge of the range, as is the planner's. The finding turns in three places.
 #
 # - **When banks are more alike.** At $\sigma = 1$ and below, the banks end well above the planner,
 #   and no column has a core. The calibrated markets start at about $\sigma = 1.5$, which is close

@@ -141,7 +141,7 @@ def _results(
     workers = workers if len(missing) > 1 else 1
     parallel = bool(scheduler) or joblib.effective_n_jobs(workers) > 1
     tasks = (_task(k, jobs[k], markets[k], paths[k], parallel) for k in missing)
-    names = ", ".join(sorted({method_name(method) for method in methods}))
+    names = ", ".join(sorted({method_name(method).partition("(")[0] for method in methods}))
     with _backend(workers, scheduler), progress_bar(len(missing), names, "market") as bar:
         for k, result in joblib.Parallel(return_as="generator_unordered", batch_size=1)(tasks):
             if path := paths[k]:
