@@ -82,10 +82,21 @@ page.say(f"""
 #
 # ## Two classic answers
 #
+# ### Spread evenly
+#
 # **Maximum entropy** ([Upper and Worms, 2004](../book/references.bib#upper2004)) is the rule that
 # spreads evenly. If no bank is on both sides, each lender divides its assets among all borrowers in
-# proportion to their size, so $z_{ij} = A_i L_j / \sum_k A_k$. Every possible link is used, whereas
-# real interbank markets use only a small share of them. That share is a network's **density**.
+# proportion to their size:
+#
+# <a id="entropy"></a>
+# $$
+# z_{ij} = \frac{A_i L_j}{\sum_k A_k}.
+# $$
+#
+# Every possible link is used, whereas real interbank markets use only a small share of them. That
+# share is a network's **density**.
+#
+# ### Use the fewest links
 #
 # **Minimum density** ([Anand et al., 2015](../book/references.bib#anand2015)) assumes the
 # opposite. A link takes credit checks and monitoring, whatever its size, so banks keep as few as

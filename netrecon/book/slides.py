@@ -27,6 +27,7 @@ STYLE = r"""<style>
   display: block; margin: 0 !important; font: bold 40px/1.5 sans-serif; color: #222; }
 .reveal section section[data-title]::before { content: attr(data-title); padding: 5px 9px 12px; }
 .reveal .jp-InputPrompt, .reveal .jp-OutputPrompt, .reveal .jp-Collapser,
+.reveal .nr-explorer table,
 .reveal section section:has(.jp-RenderedImage) .jp-CodeCell .jp-InputArea { display: none; }
 .reveal .jp-RenderedImage img { display: block; margin: auto; width: 100%; max-height: 565px;
   object-fit: contain; }

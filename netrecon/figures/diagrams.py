@@ -16,6 +16,8 @@ LENDER_COLOUR, BORROWER_COLOUR, MARK_COLOUR = "#CFE6F5", "#FBE5B8", PALETTE[1]
 AMOUNT_HEIGHT = 0.27
 #: These pictures have room for names of this many letters, and a whole bar for this many.
 SHORT_NAME, LETTERS_IN_BAR = 12, 60
+#: The type of a tableau, in points: at most, and times the rows or the digits across it.
+LARGEST_TYPE, TYPE_BY_ROWS, TYPE_BY_DIGITS = 9.5, 57, 170
 
 
 def draw_tableau(ax: Axes, market: Market, network: Network, steps: int | None = None) -> None:
@@ -42,7 +44,8 @@ def draw_tableau(ax: Axes, market: Market, network: Network, steps: int | None =
     newest = tuple(np.argwhere(table)[-1]) if steps else None
     texts = {cell: _rounded(table[cell]) for cell in zip(*table.nonzero(), strict=True)}
     longest = max(map(len, texts.values()), default=1)
-    size = min(9.5, 57 / max(table.shape), 170 / max(table.shape) / longest)
+    across = max(table.shape)
+    size = min(LARGEST_TYPE, TYPE_BY_ROWS / across, TYPE_BY_DIGITS / (across * longest))
     centred: dict = {"ha": "center", "va": "center_baseline", "size": size}
     for i, j in np.ndindex(table.shape):
         ground, ink = LENDER_COLOUR if table[i, j] else "white", "black"
@@ -59,7 +62,7 @@ def draw_tableau(ax: Axes, market: Market, network: Network, steps: int | None =
     turn = 90 if max(width(names[bank]) for bank in columns) > 2 else 0
     ax.set_yticks(range(len(rows)), [names[bank] for bank in rows], **font)
     ax.set_xticks(range(len(columns)), [names[bank] for bank in columns], rotation=turn, **font)
-    ax.tick_params(length=0, labelsize=9.5, labeltop=True, labelbottom=False)
+    ax.tick_params(length=0, labelsize=LARGEST_TYPE, labeltop=True, labelbottom=False)
     ax.set(xlim=(-0.55, len(columns) + 0.5), ylim=(len(rows) + 0.5, -0.55), aspect="equal")
     ax.spines[:].set_visible(False)
     ax.grid(False)

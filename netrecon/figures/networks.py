@@ -46,6 +46,8 @@ def draw_graph(
 
     Parameters
     ----------
+    ax, network
+        Where to draw, and what.
     labels
         Whether to name the banks. By default they are named in small networks.
     core
@@ -60,6 +62,11 @@ def draw_graph(
     hubs
         Colour the hubs and their links instead of the core, and put them inside a ring of the
         other banks. A hub has at least six borrowers or lenders, and three times the average.
+
+    Raises
+    ------
+    InputError
+        If ``core`` or ``positions`` does not have one entry for each bank.
     """
     n = len(network)
     sizes = sizes_of(positions if isinstance(positions, Network) else network)
@@ -236,8 +243,14 @@ def draw_adjacency(
     """Mark each link in the table of lenders (rows) and borrowers (columns).
 
     Rows are sorted by assets and columns by liabilities, with the largest at the top left.
-    A darker cell is a larger amount, on a logarithmic scale. ``labels`` is as for
-    :func:`draw_graph`. By default there is a colour bar if the drawing has the figure to itself.
+    A darker cell is a larger amount, on a logarithmic scale.
+
+    Parameters
+    ----------
+    ax, network, labels
+        As for :func:`draw_graph`.
+    colourbar
+        Whether to add a colour bar. By default it does so if the drawing has the figure to itself.
     """
     n, amounts = len(network), network.amounts
     orders = [np.argsort(-side, kind="stable") for side in (network.assets, network.liabilities)]
