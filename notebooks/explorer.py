@@ -134,7 +134,7 @@ page.table(
         }
         for (name, method), network in still.items()
     ),
-    caption="The four networks of [the figure](#still).",
+    caption="The same four networks in numbers.",
     formats=".2f",
 )
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import yaml
 
-from netrecon.book import credit, launch, notebooks, provenance
+from netrecon.book import credit, launch, notebooks
 from netrecon.book.contents import MACHINE_PARAMETERS, WORK, Book, Job
 from netrecon.book.pdf import require_latex, run_latex
 from netrecon.book.repository import LAUNCH, launch_links, requirement
@@ -89,8 +89,6 @@ def _config(book: Book, runs: Mapping[str, ChapterRun], repository: str | None) 
     theme = sphinx.setdefault("html_theme_options", {})
     own = theme.get("extra_footer") or (config.get("html") or {}).get("extra_footer") or ""
     footer = f"{own}<p>{credit.as_html(config)}</p>"
-    if notice := provenance.notice(list(runs.values())):
-        footer += f"<p>This build: {notice[0].lower()}.</p>"
     # The theme's own lines would give every page to one author and to one holder of copyright.
     theme |= {"footer_content_items": ["extra-footer.html"], "extra_footer": footer}
     sphinx["netrecon_credit"] = credit.as_text(config)
