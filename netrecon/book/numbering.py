@@ -23,18 +23,32 @@ _SPELLINGS = {
 }
 
 
-def index_the_paper_s_numbers(app: Sphinx, page: nodes.document) -> None:
+def note_page(app: Sphinx, page: nodes.document) -> None:
+    """Note which of the paper's exhibits a page has a heading for, and which of ours it quotes."""
+    facts = app.env.metadata[app.env.docname]
+    headings = (section[0].astext() for section in page.findall(nodes.section) if len(section))
+    facts["headings"] = _EXHIBIT.findall("\n".join(headings))
+    quoted = (x for x in page.findall(nodes.Element) if "quoted" in x["classes"])
+    facts["quoted"] = [anchor for exhibit in quoted for anchor in exhibit["ids"]]
+
+
+def index_the_paper_s_numbers(app: Sphinx, page: nodes.document, name: str) -> None:
     """Let a search for "Table 1" or "eq. (6)" lead to the counterpart of the paper's.
 
-    The search ignores digits in a page's text, but matches an index entry whole.
+    The search ignores digits in a page's text, but matches an index entry whole. A page with a
+    heading for it comes before those that only mention it.
     """
+    if app.builder.format != "html":
+        return
+    headings = {x for facts in app.env.metadata.values() for x in facts.get("headings", ())}
+    elsewhere = headings - set(app.env.metadata[name].get("headings", ()))
     entries = []
     for kind, number, anchor in _counterparts(page):
+        rank = "" if (kind, number) in elsewhere else "main"
         numbers = (number, f"({number})") if kind == "Equation" else (number,)
         for spelling in product(_SPELLINGS[kind], numbers):
-            entries.append(("single", "".join(spelling), anchor, "main", None))
-    if entries and app.builder.format == "html":
-        page.append(addnodes.index(entries=entries))
+            entries.append(("single", "".join(spelling), anchor, rank, None))
+    page.append(addnodes.index(entries=entries))
 
 
 def _counterparts(page: nodes.document) -> Iterator[tuple[str, str, str]]:
@@ -50,7 +64,10 @@ def _counterparts(page: nodes.document) -> Iterator[tuple[str, str, str]]:
 
 
 def number_the_rest(app: Sphinx, env: BuildEnvironment) -> list[str]:
-    """Give a dot to the figures, tables and equations of pages outside the numbered parts."""
+    """Give a dot to the figures, tables and equations of pages outside the numbered parts.
+
+    What a page quotes from a chapter shows no number there, and so uses up none.
+    """
     counters: dict[str, Iterator[int]] = {}
     changed = []
     for page, kinds in env.toc_fignumbers.items():
@@ -61,9 +78,3 @@ def number_the_rest(app: Sphinx, env: BuildEnvironment) -> list[str]:
                     numbers[anchor] = (UNNUMBERED, following)  # type: ignore[assignment]
                     changed.append(page)
     return changed
-
-
-def note_quoted_exhibits(app: Sphinx, page: nodes.document) -> None:
-    """Note what a page quotes from a chapter. It shows no number there, and must use up none."""
-    quoted = (x for x in page.findall(nodes.Element) if "quoted" in x["classes"])
-    app.env.metadata[app.env.docname]["quoted"] = [anchor for x in quoted for anchor in x["ids"]]

@@ -89,7 +89,8 @@ def requirement(root: Path, repository: str | None) -> str | None:
     installed = _installed_from()
     origin = web_address(installed.get("url", "")) if "vcs_info" in installed else None
     if origin and not is_clone:
-        return f"git+{origin}@{installed['vcs_info']['commit_id']}"
+        folder = f"#subdirectory={installed['subdirectory']}" if "subdirectory" in installed else ""
+        return f"git+{origin}@{installed['vcs_info']['commit_id']}{folder}"
     if repository is None:
         return None
     project = "pyproject.toml" if is_clone else f"{VENDORED}/pyproject.toml"
