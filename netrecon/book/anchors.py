@@ -24,9 +24,10 @@ class NamePlaces(SphinxTransform):
             if opening := _OPENING.fullmatch(tag.astext()):
                 places[opening[1]] = opening[1]
                 closing = tag.next_node(descend=False, siblings=True)
-                if closing and closing.astext() == "</a>":  # LaTeX can link to a target.
-                    tag.parent.remove(closing)
+                if closing and closing.astext() == "</a>":
+                    # LaTeX can link to a target, unless a heading comes straight after it.
                     tag.replace_self(nodes.target(ids=[opening[1]]))
+                    closing.replace_self(nodes.inline())
         # MyST looks in this one dictionary, from this page and from the others.
         known = self.env.metadata[self.env.docname].get("myst_slugs", {})
         for name, place in places.items():

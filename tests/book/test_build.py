@@ -197,3 +197,11 @@ def test_pdf(built, capsys):
     assert main(["book", "plain", "--pdf"]) == 1
     assert re.search(r"page \d+: \d+ points too wide", capsys.readouterr().err)
     assert (built / "_build/netrecon.pdf").read_bytes() == published
+
+
+def test_check_needs_no_site_where_the_book_holds_its_results(built, capsys):
+    shutil.copytree(built / "_build/html/results", built / "data/results")
+    assert main(["check"]) == main(["check", "showcase"]) == 0
+    assert capsys.readouterr().out.count("2 the same, 0 different") == 2
+    assert main(["check", "nowhere"]) == 2
+    assert "Cannot read nowhere" in capsys.readouterr().err

@@ -1,11 +1,21 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from netrecon import InputError
 from netrecon._support.markup import escape, to_csv, to_markdown
-from netrecon.book import Page
+from netrecon._support.progress import BUILDING
+from netrecon.book import Page, images
+from netrecon.book.check import Site
+from netrecon.book.contents import Book
+from netrecon.book.myst import exhibit_block
+from netrecon.book.page import RECORD
+from netrecon.book.prose import WebProse
+from netrecon.book.runs import ChapterRun, write_results
 
 
 def test_glue_shows_nothing_and_say_shows_markdown(capsys):
@@ -57,3 +67,30 @@ def test_tex_in_a_string_that_is_not_raw_is_refused(tex):
         with pytest.raises(InputError, match=f"{what}.* control character.*string is raw"):
             show()
     page.say(f"Tabs may indent,\n\tand a name is text: {escape(text)}")
+
+
+def test_a_figure_needs_no_data(tiny, monkeypatch):
+    outputs = []
+
+    def display(data, raw, metadata):
+        outputs.append(new_output("display_data", data, metadata=metadata))
+
+    monkeypatch.setenv(BUILDING, "1")
+    monkeypatch.setattr("IPython.display.display", display)
+    Page("plain").figure("bare", Figure((1, 1)), caption="Bare.", alt="Nothing")
+    cells = [new_code_cell(outputs=outputs)]
+    run = ChapterRun("plain", new_notebook(cells=cells, metadata={RECORD: {"parameters": {}}}))
+    write_results([run], tiny)
+    assert sorted(x.name for x in tiny.glob("results/plain/*")) == ["bare.pdf", "bare.svg"]
+    assert Site(str(tiny)).chapters["plain"]["tables"] == {}
+    block = exhibit_block("plain", run.exhibits["bare"], WebProse(Book(tiny), {}, "plain"), "")
+    assert re.findall(r"results/plain/bare\.(\w+)", block) == ["pdf", "svg"]
+
+
+def test_a_figure_is_drawn_again_only_if_it_has_changed_and_nothing_is_cut_off():
+    figure = Figure((1, 1))
+    label = figure.text(0.2, 0.5, "A")
+    first, _ = images.png_of_all(figure)
+    assert images.png(figure)[0] is first
+    label.set_x(1.5)
+    assert len({first, images.png(figure)[0], images.png_of_all(figure)[0]}) == 3
