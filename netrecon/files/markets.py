@@ -85,7 +85,8 @@ def read_market(
     Raises
     ------
     InputError
-        If the file cannot be read, is ambiguous, or holds a market that no network fits.
+        If an option is invalid, or the file cannot be read, is ambiguous, or holds a market that no
+        network fits.
 
     Examples
     --------

@@ -88,7 +88,7 @@ def read_network(
     Raises
     ------
     InputError
-        If the file cannot be read, or is ambiguous.
+        If an option is invalid, or the file cannot be read, is ambiguous, or has no links.
 
     Examples
     --------

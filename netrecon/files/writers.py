@@ -42,11 +42,19 @@ def write_network(network: Network, path: FilePath, *, matrix: bool = False) -> 
 
     Parameters
     ----------
+    network
+        The network to write, such as ``result.network``.
     path
         Ends in ``.csv``, ``.tsv``, ``.txt``, ``.xlsx`` or ``.graphml``, or for a picture in
         ``.png``, ``.svg`` or ``.pdf``.
     matrix
         Write a table as a square matrix with lenders in rows, instead of one row per link.
+
+    Raises
+    ------
+    InputError
+        If ``network`` is not a :class:`~netrecon.Network`, the path cannot be written or has an
+        unknown ending, or the format cannot hold so many banks or links, or one of the names.
 
     Examples
     --------
