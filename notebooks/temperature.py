@@ -18,7 +18,7 @@
 #
 # - how a temperature turns the paper's cost into a probability for every network;
 # - how to estimate from an observed network who bears the cost of links;
-# - why that estimate can mislead, and what Argentina's banks show;
+# - why that estimate can mislead, and what Argentina's banks can and cannot show;
 # - how to score a forecast of links, and why a simple regression is hard to beat.
 
 # %% tags=["parameters"]
@@ -146,18 +146,12 @@ page.figure(
     alt="Two curves against the inverse temperature, of cost and of links, each with a dashed "
     "line for the cheapest network.",
 )
-means = cooling.groupby("1 / T").mean()
-hot, cold = means.iloc[0], means.iloc[-1]
-page.say(f"""
-    Read [the figure](#cooling) from left to right. At the hot end, $1/T = {hot.name:g}$, a draw has
-    about {hot.Links:.0f} links and costs {hot.Cost:.0f}. At the cold end, $1/T = {cold.name:g}$, it
-    has {cold.Links:.0f} links and costs {cold.Cost:.0f}. The search `forest` finds
-    {cheapest.network.links} links and a cost of {cheapest.cost:.0f}. The paper's problem is the
-    limit as $T$ falls to zero. A real market can lie anywhere on the way, and its links can tell us
-    where.
-""")
 
 # %% [markdown]
+# Read [the figure](#cooling) from left to right. At the hot end a draw ignores the cost. As the
+# market cools, its draws shed links and come nearer to the cheapest network. The paper's problem is
+# the limit as $T$ falls to zero. A real market can lie anywhere on the way.
+#
 # ## Estimating who pays
 #
 # Suppose that we have seen one network. `nr.fit` looks for the coefficients under which that
@@ -233,74 +227,65 @@ page.figure(
     "more.",
     alt="Four rows of dots, one for each kind of network, each with a line at its true value.",
 )
-by_kind = estimates.groupby("kind")
-mean, count = by_kind["beta_a"].mean(), by_kind["beta_a"].count()
-found = by_kind["cost_found"].sum()
-
-
-def finds(kind: str) -> str:
-    if np.isnan(mean[kind]):
-        return "the fit gives no estimate"
-    return f"""the estimate averages {mean[kind]:.1f}, and a cost is found in {found[kind]} of
-    {count[kind]} {"network" if count[kind] == 1 else "networks"}"""
-
-
-lesson = "In this run unequal appetites did not pass for a cost, but they can."
-if found["Unequal appetites"] > found["Equal appetites"]:
-    lesson = "So unequal appetites can pass for a cost that is not there."
-caveats = []
-if count.max() < 5:
-    caveats.append("So few networks say little; the `paper` profile fits many of each kind.")
-if missing := estimates["beta_a"].isna().sum():
-    caveats.append(f"Of all {len(estimates)} fits, we leave out {missing} with no estimate.")
-page.say(rf"""
-    The top two rows of [the figure](#recovery) test the estimator on its own model. Where the true
-    $\beta_A$ is {true_beta_a:g}, {finds("Costs")}. Without costs, {finds("No costs")}.
-    {" ".join(caveats)}
-
-    In the bottom two rows no link costs anything. With unequal appetites,
-    {finds("Unequal appetites")}. With equal ones, {finds("Equal appetites")}. {lesson} **A
-    $\beta_A$ well above its standard error shows that lenders' links are bunched. It does not show
-    why.**
-""")
+by_kind = estimates.groupby("kind", sort=False)
+columns = {
+    "Networks": by_kind.size(),
+    "With an estimate": by_kind["beta_a"].count(),
+    "Mean estimate": by_kind["beta_a"].mean(),
+    "A cost is found": by_kind["cost_found"].sum(),
+}
+page.table(
+    "found",
+    pd.DataFrame(columns).rename_axis("Kind of network"),
+    caption=rf"""How often the fit finds that lenders pay. The true $\beta_A$ is {true_beta_a:g} in
+    the first row, and 0 in the others.""",
+    formats={"Mean estimate": ".1f"},
+)
 
 # %% [markdown]
+# The top two rows of [the figure](#recovery) and of [the table](#found) test the estimator on its
+# own model. In the full run, it finds the cost where there is one, and seldom where there is none.
+# The quick run fits too few networks to tell.
+#
+# In the bottom two rows no link costs anything. Yet in the full run, unequal appetites often pass
+# for a cost. **A $\beta_A$ well above its standard error shows that lenders' links are bunched. It
+# does not show why.**
+#
 # ## Do real lenders pay?
 #
 # Argentina's central bank publishes what each bank owes to each other one, month by month. We may
 # not pass those loans on, so this section quotes the results of
-# [our study of them](../book/reference/argentina.md).
+# [our study of them](../book/reference/argentina.md). Fitted to a single month, the model finds
+# that lenders' links are bunched. That could be a cost, or it could be appetite.
 #
-# Many months allow a better test than one network does. If links get cheaper as a lender gains
-# more, then *the same lender* should open new links more readily in the months when it has many. A
-# steady appetite cannot produce that, because we compare each lender only with itself.
+# Many months seem to allow a better test. If links get cheaper as a lender gains more, then *the
+# same lender* should open new links more readily in the months when it has many. That would be a
+# **learning curve**, and a steady appetite cannot produce it. We estimate a weight $w$, such that
+# when the price of a lender's next link falls by 1, the odds that it opens one are multiplied by
+# $e^w$. So few months give too low a weight, and we correct for that by simulation.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-within = argentina["within"][0]
-page.say(rf"""
-    Fitted to June 2019 alone, the model gives $\beta_A = {argentina["beta_a"]:.1f}$ with a standard
-    error of {argentina["beta_a_error"]:.1f}, and $\beta_L = {argentina["beta_l"]:.1f}$ with one of
-    {argentina["beta_l_error"]:.1f}. Lenders' links are strongly bunched, and borrowers' are not.
-
-    Over {argentina["months"]} months, we ask how the price of a lender's next link affects the odds
-    that it opens one. We estimate a weight $w$, such that a price that is lower by 1 multiplies the
-    odds by $e^w$. The estimate is only {within["lender"]:.1f}, with a standard error of
-    {within["lender_error"]:.1f}, so it could be zero.
-
-    But comparing a lender with its own average over so few months gives too low a weight. A lucky
-    run of new links raises that average, and the months that follow, in which the lender has many
-    links, then look slow beside it. We measured this bias on simulated lenders whose weight we
-    knew. Allowing for it puts the true weight at about {within["corrected"]:.1f}, with a
-    standard error of {within["corrected_error"]:.1f}. At that value, the odds that a lender opens a
-    given link are about {np.exp(within["corrected"] * (0.7 - 0.7**10)):.1f} times as high when it
-    has ten links as when it has one.
-
-    That is modest support for the paper's idea of a learning curve. It is far weaker than the
-    single month suggests, though the two weights do not measure quite the same thing. It also rests
-    on the simulated correction, and an appetite that drifts over the months would look the same.
-""")
+within = pd.DataFrame(argentina["within"]).set_index("side")["corrected"]
+placebo = argentina["placebo"][-1]
+weights = {
+    "Argentina's lenders": within["Lenders"],
+    "The same, without one small lender": within["Lenders, less one"],
+    "Simulated lenders with no learning curve, whose appetite drifts widely": placebo["corrected"],
+}
+page.table(
+    "learning",
+    pd.Series(weights).rename_axis("Lenders").to_frame("Weight"),
+    caption=f"""The corrected weight $w$ over {argentina["months"]} months. A learning curve would
+    make it positive.""",
+    formats=".1f",
+)
 
 # %% [markdown]
+# The first row of [the table](#learning) looks like support for the paper's idea. But most of it
+# goes when one small lender is left out, and lenders whose appetite merely drifts can give as much.
+# **These data cannot tell whether links get cheaper.**
+# [The study](../book/reference/argentina.md#a-learning-curve) has the details.
+#
 # ## Forecasting links
 #
 # Can the model tell who lends to whom? We need a network that you can run yourself, so by default
@@ -386,26 +371,18 @@ page.table(
     sampler's default has Argentina's coefficients, and guesses the density.""",
     formats=",.0f",
 )
-own = "sampler, fitted*" if fitted.converged else "sampler, default"
-unmixed = [name for name, results in ensembles.items() if results.mixed is False]
-warning = f"The chains of {escape('; '.join(unmixed))} disagree, so their scores are rough."
-gains = pd.DataFrame(argentina["link_scores"]).set_index(["told", "method"])["gain"]["Totals"]
-page.say(f"""
-    In [the table](#test), the {"fitted" if fitted.converged else "default"} sampler scores
-    {brier[own]:,.0f}, and the logit {brier["Logit on sizes*"]:,.0f}. Whatever was fitted here has
-    already seen the links that it forecasts, so this is a check and not a real test.
-    {warning if unmixed else ""}
-
-    Argentina gives the real test: fit one month, and forecast the next
-    {argentina["scored_months"]}. There the sampler's Brier score is {gains["sampler*"]:.0%} below
-    that of `cimini`, a standard method that links large banks more often. But a logit on ten
-    functions of the two banks' sizes is {gains["Logit, ten size terms*"]:.0%} below `cimini`, and
-    the sampler without any cost is {gains["sampler, no cost*"]:.0%} below. **From totals alone, it
-    is the banks' sizes that forecast links, and a regression reads them as well as the sampler
-    does.**
-""")
+for name, results in ensembles.items():
+    if results.mixed is False:
+        page.say(f"The chains of “{name}” disagree, so its score is rough.")
 
 # %% [markdown]
+# Whatever was fitted for [the table](#test) has already seen the links that it forecasts, so this
+# is a check and not a real test. Argentina gives
+# [the real test](../book/reference/argentina.md#single-links): fit one month, and forecast the
+# later ones. There the sampler beats `cimini`, a standard method that links large banks more often.
+# But it does just as well without its cost, and a logit on sizes does better. **From totals alone,
+# it is the banks' sizes that forecast links.**
+#
 # ## What the sampler is for
 #
 # A logit gives each pair a probability, and nothing more. The sampler offers three things.
@@ -416,7 +393,7 @@ page.say(f"""
 #   network guides both the links and the amounts.
 #
 # [The horse race](horse_race.py) scores single draws against the other methods, and
-# [the chapter on losses](contagion.py) shows how much the further information is worth.
+# [the chapter on losses](contagion.py) shows what further information can be worth.
 #
 # ## Further reading
 #
@@ -435,6 +412,13 @@ page.say(f"""
 # $\lambda$, so each link multiplies a network's density by $p \lambda / (1 - p)$. How likely is it
 # that all four links exist, if $p = 0.5$ and $\lambda = 1$? Check your answer by sampling.
 
+# %% tags=["starter"]
+four = nr.Market({"A": 3, "B": 2}, {"K": 4, "L": 1})
+by_hand = None  # Your answer
+sampled = None  # Use nr.ensemble, with the options link_probability and mean_amount.
+if by_hand is not None and sampled is not None:
+    assert abs(by_hand - sampled) < 0.05  # With 1,000 draws
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # One loan fixes the rest. The second lender's loan to the second borrower runs from 0
@@ -444,13 +428,24 @@ page.say(f"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-four = nr.Market({"A": 3, "B": 2}, {"K": 4, "L": 1})
 results = nr.ensemble(four, "gandy-veraart", 1000, seed=seed, link_probability=0.5, mean_amount=1)
 print(np.mean([result.network.links == 4 for result in results]))
 
 # %% [markdown] tags=["exercise"]
-# **Exercise: Knowing last period.** Take one network with costs as last period's. Draw an ensemble
-# for the same totals with and without it, and count how many of its links a draw has.
+# **Exercise: Knowing last period.** Take one network with costs as last period's. Draw a network
+# for the same totals with and without knowing it, and count how many of its links each draw has.
+
+# %% tags=["starter"]
+last = networks["Costs"][0]
+
+
+def links_kept(drawn: nr.Network) -> int:
+    """Count the links of `last` that a draw has too."""
+    return np.count_nonzero(drawn.to_numpy() * last.to_numpy())
+
+
+assert links_kept(last) == last.links
+# Draw with nr.reconstruct. Its argument `terms` takes nr.Terms(previous=last).
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -459,8 +454,6 @@ print(np.mean([result.network.links == 4 for result in results]))
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-last = networks["Costs"][0]
 for name, terms in {"without": None, "with": nr.Terms(previous=last)}.items():
     drawn = nr.reconstruct(market, "sampler", seed=seed, terms=terms).network
-    kept = np.count_nonzero(drawn.to_numpy() * last.to_numpy())
-    print(f"{name}: {kept} of {last.links}, among {drawn.links} links")
+    print(f"{name}: {links_kept(drawn)} of {last.links}, among {drawn.links} links")

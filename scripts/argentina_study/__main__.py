@@ -16,6 +16,8 @@ from typing import Any
 
 import pandas as pd
 from forecasts import FITTED, OLDER, score_forecasts
+from structure import Models
+from verdicts import study_structure
 from within_banks import study_new_links
 from yardstick import compare_repairs, published_row, unrecorded_lenders
 
@@ -41,21 +43,19 @@ def read_months(path: Path) -> dict[str, nr.Network]:
 
 
 def describe_data(months: dict[str, nr.Network]) -> dict[str, Any]:
-    observed = nr.describe(months[FITTED])
-    cheapest = nr.describe(nr.reconstruct(months[FITTED].to_market()).network)
     return {
         "months": len(months),
         "first_month": min(months),
         "last_month": max(months),
         "fewest_links": min(network.links for network in months.values()),
         "most_links": max(network.links for network in months.values()),
-        **{key: observed[key] for key in ("banks", "links", "core_size")},
-        **{f"forest_{key}": cheapest[key] for key in ("links", "core_size")},
+        "banks": len(months[FITTED]),
+        "links": months[FITTED].links,
     }
 
 
 def describe_fit(model: nr.Model) -> dict[str, Any]:
-    names = ("beta_a", "beta_a_error", "beta_l", "beta_l_error", "alpha", "alpha_error")
+    names = ("beta_a", "beta_a_error", "beta_l", "beta_l_error")
     return {
         **{name: getattr(model, name) for name in names},
         "fitted_links": model.links,
@@ -85,13 +85,19 @@ def main() -> int:
     except (OSError, ValueError) as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
         return 2
-    unrecorded = unrecorded_lenders(months.values())
-    row = published_row(months[FITTED], unrecorded)
+    fitted, unrecorded = months[FITTED], unrecorded_lenders(months.values())
+    later = [network for period, network in months.items() if period > FITTED]
+    models = Models(
+        with_cost=nr.fit(fitted, progress=True),
+        without_cost=nr.fit(fitted, gamma=1, gammas=(), progress=True),
+    )
+    summary = describe_data(months) | describe_fit(models.with_cost)
+    summary |= compare_repairs(fitted, unrecorded)
+    summary |= study_structure(fitted, later, models, unrecorded)
+    summary |= study_new_links(list(months.values()))
+    summary |= score_forecasts(months, models)
+    row = published_row(fitted, unrecorded)
     row.to_csv(args.out.with_name(YARDSTICK), index=False, lineterminator="\n")
-    model = nr.fit(months[FITTED], progress=True)
-    summary = describe_data(months) | describe_fit(model)
-    summary |= compare_repairs(months[FITTED], unrecorded)
-    summary |= study_new_links(list(months.values())) | score_forecasts(months, model)
     text = json.dumps({key: plain(value) for key, value in summary.items()}, indent=1)
     args.out.write_text(f"{text}\n", encoding="utf-8")
     return 0

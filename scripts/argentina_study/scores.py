@@ -14,8 +14,8 @@ NEWTON_STEPS = 100
 TOLERANCE = 1e-4
 #: No step changes a coefficient by more, which keeps Newton's method from overshooting.
 LONGEST_STEP = 2.0
-#: The range of losses that ``nr.stress`` reports.
-LOW, HIGH = 0.05, 0.95
+#: The top of the range of losses that ``nr.stress`` reports.
+HIGH = 0.95
 #: Losses, as shares of the market, that are closer than this are equal.
 NOISE = 1e-9
 
@@ -25,20 +25,37 @@ def fit_logit(
     outcomes: np.ndarray,
     offset: np.ndarray | float = 0.0,
     start: np.ndarray | None = None,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the coefficients of a logistic regression, and their standard errors."""
+) -> np.ndarray:
+    """Return the coefficients of a logistic regression."""
     design = sparse.csr_array(design)
     values = np.zeros(design.shape[1]) if start is None else start.copy()
     for _ in range(NEWTON_STEPS):
         chances = special.expit(design @ values + offset)
         gradient = design.T @ (outcomes - chances) - RIDGE * values
-        weighted = sparse.diags_array(chances * (1 - chances)) @ design
-        information = (design.T @ weighted).toarray() + RIDGE * np.eye(len(values))
-        step = np.linalg.solve(information, gradient)
+        step = np.linalg.solve(_information(design, chances), gradient)
         if gradient @ step < TOLERANCE:
-            return values, np.sqrt(np.linalg.inv(information).diagonal())
+            return values
         values += step * min(1, LONGEST_STEP / np.abs(step).max())
     raise RuntimeError("The logistic regression did not converge.")
+
+
+def logit_errors(
+    design: sparse.csr_array, outcomes: np.ndarray, values: np.ndarray, clusters: sparse.csr_array
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the usual standard errors of fitted coefficients, and the clustered ones.
+
+    The second allow the outcomes within a cluster to move together. ``clusters`` has a row for
+    each outcome, with a 1 in the column of its cluster.
+    """
+    chances = special.expit(design @ values)
+    covariance = np.linalg.inv(_information(design, chances))
+    gradients = clusters.T @ sparse.diags_array(outcomes - chances) @ design
+    return np.sqrt(covariance.diagonal()), np.linalg.norm(gradients @ covariance, axis=0)
+
+
+def _information(design: sparse.csr_array, chances: np.ndarray) -> np.ndarray:
+    weighted = sparse.diags_array(chances * (1 - chances)) @ design
+    return (design.T @ weighted).toarray() + RIDGE * np.eye(design.shape[1])
 
 
 def brier(chances: np.ndarray, linked: np.ndarray, draws: int | None = None) -> float:
@@ -61,12 +78,11 @@ def crps(drawn: np.ndarray, true: np.ndarray) -> np.ndarray:
 
 
 def coverage(drawn: np.ndarray, true: np.ndarray, direct: np.ndarray) -> dict[str, int]:
-    """Count the failures that the range holds, and those that spread and are not above it."""
-    low, high = np.quantile(drawn, (LOW, HIGH), axis=0)
+    """Count the failures, those that spread, and those of them that are not above the range."""
+    high = np.quantile(drawn, HIGH, axis=0)
     spread, not_above = true > direct + NOISE, true <= high + NOISE
     return {
         "failures": len(true),
-        "in_range": int((not_above & (true >= low - NOISE)).sum()),
         "spread": int(spread.sum()),
         "not_above": int((spread & not_above).sum()),
     }
