@@ -26,6 +26,7 @@ import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import seaborn as sns
 
@@ -99,7 +100,6 @@ SCORES = {
 }
 LOWER_IS_BETTER = ("hamming", "jensen_shannon")
 STAR = "A starred method knew the true density."
-SPARSE = ["forest", "pnwcr", "nwcr", "exact", "anand"]
 
 
 def starred(table: pd.DataFrame) -> list[str]:
@@ -145,20 +145,16 @@ on_observed = nr.compare(truth, **race)
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 for notice in truth.notices if observed else ():
     page.say(escape(notice))
-show_scores("observed_scores", on_observed, "Each method against the observed network.")
 source = "the BIS network" if observed is None else escape(Path(observed).name)
-sparse, best = on_observed.loc[SPARSE], on_observed[list(SCORES)].max()
-page.say(f"""
-    [The table](#observed_scores) is for {source}, which has {truth.links:,} links among
-    {len(truth)} nodes, a density of {nr.describe(truth)["density"]:.1%}. The best Jaccard score is
-    {best["jaccard"]:.2f} (`{winners(on_observed, "jaccard")}`). The sparse methods place at most
-    {sparse["links"].max():,.0f} links and reach at most {sparse["jaccard"].max():.2f}. `sampler`
-    places {on_observed.links["sampler"]:,.0f} and scores {on_observed.jaccard["sampler"]:.2f}.
-    On amounts, the best cosine is {best["cosine"]:.2f} (`{winners(on_observed, "cosine")}`), and
-    `forest` has {on_observed["cosine"]["forest"]:.2f}.
-""")
+show_scores(
+    "observed_scores",
+    on_observed,
+    f"""Each method against {source}, which has {truth.links:,} links among {len(truth)} nodes, a
+    density of {nr.describe(truth)["density"]:.1%}.""",
+)
 
 # %% [markdown]
+# On the BIS network, the dense methods lead [the table](#observed_scores).
 # A cheapest network has fewer than two links per bank, so it cannot match a nearly complete
 # truth, such as one between whole countries. Nor can a sampler that expects a sparse market.
 # [The figure](#matrices) shows what each assumption does with the same totals.
@@ -195,15 +191,13 @@ seven = examples.seven_banks()
 on_seven = nr.compare(seven, **race)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-show_scores("seven_scores", on_seven, "Each method against the seven-bank example.")
-page.say(f"""
-    The truth has {seven.links} links. In [the table](#seven_scores), `exact` carries the same
-    totals with {on_seven.links["exact"]:.0f} and `maxent` uses {on_seven.links["maxent"]:.0f}.
-    Several networks share the lowest cost here, and a search returns any one of them. That alone
-    can give the searches different scores.
-""")
+show_scores("seven_scores", on_seven, f"Each method against the example's {seven.links} links.")
 
 # %% [markdown]
+# In [the table](#seven_scores) the searches carry the same totals with far fewer links than the
+# truth has, and `maxent` uses far more. Several networks share the lowest cost here, and a search
+# returns any one of them. That alone can give the searches different scores.
+#
 # ## Sparse truths
 #
 # National interbank markets are far sparser than a network of countries. To imitate them without
@@ -262,9 +256,8 @@ fig = plot_scores(["accuracy", "jaccard"])
 plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-marks = f"""A dot is the mean, and a line the range, over the truths of one kind, of which there
-{"is" if truths == 1 else "are"} {truths}. Each has {len(example)} banks and {example.links} links.
-{STAR}"""
+marks = f"""A dot is the mean, and a line the range, over the truths of one kind ({truths} in this
+run). Each has {len(example)} banks and {example.links} links. {STAR}"""
 page.figure(
     "sparse_scores",
     fig,
@@ -272,27 +265,17 @@ page.figure(
     caption=f"Scores for links; higher is better. {marks}",
     alt="Dot plots of each method's accuracy and Jaccard score, for each kind of truth.",
 )
-means = {kind: on_sparse.loc[kind].groupby("method", sort=False).mean() for kind in kinds}
-everything = pd.concat(means)
-forest, sampler, maxent, matching = (
-    everything.xs(x, level="method") for x in ("forest", "sampler", "maxent", "halaj-kok")
-)
-diverged = [kind for kind, model in models.items() if not model.converged]
-fallback = f"The sampler's fit diverged, and it used its defaults, for: {', '.join(diverged)}."
-page.say(f"""
-    In the top row of [the figure](#sparse_scores) the best mean accuracy is
-    {everything["accuracy"].max():.3f}, by `{everything["accuracy"].idxmax()[1]}`. Set that beside a
-    network with no links at all, which scores {no_links["accuracy"]:.3f}. Where most pairs are not
-    linked, accuracy mostly rewards placing few links.
+for kind, model in models.items():
+    if not model.converged:
+        page.say(f"The sampler's fit to a {kind} network diverged, so it used its defaults there.")
 
-    Jaccard gives no credit for empty cells, and the best mean is {everything["jaccard"].max():.2f}
-    out of 1. It depends on whether a few large banks hold most of the links, since totals can
-    reveal those. `forest` scores {forest["jaccard"]["tiered"]:.2f} on tiered truths and
-    {forest["jaccard"]["uniform"]:.2f} on uniform ones. `sampler` scores
-    {sampler["jaccard"]["tiered"]:.2f} and {sampler["jaccard"]["uniform"]:.2f}. Random matching,
-    `halaj-kok`, is told nothing and scores {matching["jaccard"]["tiered"]:.2f} and
-    {matching["jaccard"]["uniform"]:.2f}. {fallback if diverged else ""}
-""")
+# %% [markdown]
+# In the full run, no method in the top row of [the figure](#sparse_scores) is on average more
+# accurate than a network with no links at all. Where most pairs are not linked, accuracy mostly
+# rewards placing few links.
+#
+# Jaccard gives no credit for empty cells, and every method is far from the best value of 1. The
+# scores are higher where a few large banks hold most of the links, since totals can reveal those.
 
 # %%
 fig = plot_scores(["cosine", "jensen_shannon"])
@@ -306,15 +289,12 @@ page.figure(
     caption=f"Scores for amounts; a higher cosine and a lower Jensen–Shannon are better. {marks}",
     alt="Dot plots of each method's cosine and Jensen–Shannon score, for each kind of truth.",
 )
-page.say(f"""
-    [The figure](#amount_scores) turns to amounts. On tiered truths `maxent` has a cosine of
-    {maxent["cosine"]["tiered"]:.2f}, a draw of `sampler` {sampler["cosine"]["tiered"]:.2f}, and
-    `forest` {forest["cosine"]["tiered"]:.2f}. A sparse network stakes large amounts on a few pairs,
-    which may be the wrong ones. `maxent` puts a little on every pair, so it never misses a link
-    completely.
-""")
 
 # %% [markdown]
+# [The figure](#amount_scores) turns to amounts. A sparse network stakes large amounts on a few
+# pairs, which may be the wrong ones. `maxent` puts a little on every pair, so it never misses a
+# link completely.
+#
 # ## Who wins what
 #
 # [The table](#leaders) names the best method on each score. Where that method knew the true
@@ -328,7 +308,8 @@ def leader(table: pd.DataFrame, key: str) -> str:
 
 
 races = {"Observed": on_observed, "Seven banks": on_seven}
-races |= {kind.capitalize(): table for kind, table in means.items()}
+for kind in kinds:
+    races[kind.capitalize()] = on_sparse.loc[kind].groupby("method", sort=False).mean()
 columns = {key: label for key, label in SCORES.items() if key != "accuracy"}
 columns["hamming"] = "Hamming and accuracy"
 leaders = pd.DataFrame(
@@ -336,20 +317,11 @@ leaders = pd.DataFrame(
     for name, table in races.items()
 )
 page.table("leaders", leaders, caption="The best mean score, however narrow the lead.")
-won = {
-    key: [winners(table, key).replace("*", "").split(", ") for table in races.values()]
-    for key in columns
-}
-on_amounts, contests = won["cosine"] + won["jensen_shannon"], sum(won.values(), [])
-searches = sum(not {"forest", "pnwcr", "exact"}.isdisjoint(names) for names in contests)
-page.say(f"""
-    `maxent` wins {sum("maxent" in names for names in on_amounts)} of the {len(on_amounts)} contests
-    on amounts. Of all {len(contests)} contests, the searches that minimise the paper's cost win
-    {searches} and `sampler` wins {sum("sampler" in names for names in contests)}. A win on accuracy
-    carries the warning above.
-""")
 
 # %% [markdown]
+# In the full run, `maxent` wins most of the contests on amounts. The searches that minimise the
+# paper's cost win only on accuracy, and only on sparse truths, where it rewards placing few links.
+#
 # A cheapest network is not a forecast of individual loans. It shows one extreme of what the totals
 # allow, and maximum entropy shows the other. Nor is one draw of a sampler a forecast: it is meant
 # to look like a market, and the forecast is the whole ensemble, which
@@ -358,7 +330,8 @@ page.say(f"""
 #
 # The race has limits. None of its truths is a real network of single banks, and none of the
 # synthetic ones was formed by banks saving on link costs.
-# [The results for Argentina](../book/reference/argentina.md) fill the first gap.
+# [The results for Argentina](../book/reference/argentina.md) fill the first gap. There the paper's
+# cost describes the market no better than the banks' sizes do.
 #
 # ## Further reading
 #
@@ -372,6 +345,13 @@ page.say(f"""
 # is its Hamming distance lower than that of a network with no links? Find $s$ for `forest` on
 # `example`, the first tiered truth.
 
+# %% tags=["starter"]
+row = tables["tiered", 0].loc["forest"]  # It has the entries "links" and "hamming".
+hit_rate = None  # Work out s from those two and example.links.
+if hit_rate is not None:
+    hits = hit_rate * row["links"]
+    assert abs(hits / (example.links + row["links"] - hits) - row["jaccard"]) < 1e-9
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # With $M$ true links, the empty network is at distance $M$. The method misses
@@ -380,7 +360,6 @@ page.say(f"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-row = tables["tiered", 0].loc["forest"]
 hit_rate = (1 - (row["hamming"] - example.links) / row["links"]) / 2
 print(f"{hit_rate:.0%} of forest's links are true")
 
@@ -388,6 +367,11 @@ print(f"{hit_rate:.0%} of forest's links are true")
 # **Exercise: The wrong density.** Score `cimini` on `example` when it is given a quarter of the
 # true density, the true density, and four times as much. Which scores can you improve by
 # misleading it?
+
+# %% tags=["starter"]
+true_density = nr.describe(example)["density"]
+drawn = nr.reconstruct(example.to_market(), "cimini", seed=seed, density=true_density).network
+scores = nr.score(example, drawn)  # This is one draw. Average over many, at each density.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -397,7 +381,7 @@ print(f"{hit_rate:.0%} of forest's links are true")
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
 for factor in (0.25, 1, 4):
-    density = min(factor * nr.describe(example)["density"], 1)
+    density = min(factor * true_density, 1)
     results = nr.ensemble(example.to_market(), "cimini", 20, seed=seed, density=density)
     scores = pd.DataFrame(nr.score(example, result.network) for result in results).mean()
     print(f"{factor:>4} times:", scores[["accuracy", "jaccard", "cosine"]].round(3).to_dict())
@@ -405,6 +389,15 @@ for factor in (0.25, 1, 4):
 # %% [markdown] tags=["exercise"]
 # **Exercise: Average first.** Draw 100 `halaj-kok` networks for `example`. Compare their mean
 # cosine with the cosine of their average network, and explain the difference.
+
+
+# %% tags=["starter"]
+def cosine_of(matrix: np.ndarray) -> float:
+    """Score a table of loans, such as a network's `to_numpy()`, against `example`."""
+    return nr.score(example, nr.Network.from_matrix(matrix, example.names))["cosine"]
+
+
+assert cosine_of(example.to_numpy()) > 0.999
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -414,7 +407,7 @@ for factor in (0.25, 1, 4):
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
 results = nr.ensemble(example.to_market(), "halaj-kok", 100, seed=seed)
-average = sum(result.network.to_numpy() for result in results) / len(results)
-single = pd.Series(nr.score(example, result.network)["cosine"] for result in results).mean()
-pooled = nr.score(example, nr.Network.from_matrix(average, example.names))["cosine"]
+matrices = [result.network.to_numpy() for result in results]
+average = np.mean(matrices, axis=0)
+single, pooled = np.mean([cosine_of(matrix) for matrix in matrices]), cosine_of(average)
 print(f"Single draws {single:.2f}; their average {pooled:.2f}, with {(average > 0).sum()} links")
