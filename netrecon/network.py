@@ -23,10 +23,28 @@ if TYPE_CHECKING:
 class Network:
     """Directed, weighted links between named banks.
 
-    Link ``k`` says that bank ``lenders[k]`` lends ``amounts[k]`` to bank ``borrowers[k]``,
-    where banks are positions in ``names``. Links are sorted by lender and then borrower,
-    and zero amounts are dropped. With ``unit``, the amounts passed in are whole numbers of
-    that unit and are kept exactly, in ``units``. ``notices`` says how a file was read.
+    Link ``k`` says that bank ``lenders[k]`` lends ``amounts[k]`` to bank ``borrowers[k]``. Links
+    are sorted by lender and then borrower, and zero amounts are dropped. ``notices`` says how a
+    file was read.
+
+    Parameters
+    ----------
+    names
+        The banks' names, which are kept as a tuple of strings.
+    lenders, borrowers
+        The two ends of each link, as positions in ``names``, counted from 0.
+    amounts
+        The amount of each link.
+    unit
+        If given, the amounts passed in are whole numbers of this unit, and are kept exactly in
+        ``units``.
+
+    Raises
+    ------
+    InputError
+        If a name repeats, the three lists are missing or differ in length, a position is out of
+        range, a link is a self-link or is given twice, or an amount is negative, is not finite or,
+        with ``unit``, is not whole.
 
     Examples
     --------
@@ -90,9 +108,26 @@ class Network:
 
     @classmethod
     def from_matrix(cls, matrix: Any, names: Iterable[object] | None = None) -> Network:
-        """Build a network from a square array or labelled DataFrame, lenders in rows.
+        """Build a network from a table of amounts.
 
-        A DataFrame is turned if the names of its axes say so, as an index named ``borrower`` does.
+        Parameters
+        ----------
+        matrix
+            A square array or labelled DataFrame, with lenders in rows. A DataFrame is turned if the
+            names of its axes say so, as an index named ``borrower`` does.
+        names
+            The banks' names. The default is the labels, or ``B1``, ``B2``, ...
+
+        Returns
+        -------
+        Network
+            It has a link for each cell above zero.
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square, a cell is negative or not a finite number, the diagonal is
+            not zero, or the names or labels do not fit.
         """
         if hasattr(matrix, "columns") and matrix.shape[0] == matrix.shape[1]:
             from netrecon._support.matrices import square
@@ -112,7 +147,25 @@ class Network:
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, **options: Any) -> Network:
-        """Build a network from a DataFrame of links, as :func:`read_network` does from a file."""
+        """Build a network from a DataFrame of links, as :func:`read_network` does from a file.
+
+        Parameters
+        ----------
+        frame
+            One row per link, with its lender, borrower and amount.
+        options
+            Those of :func:`read_network`, such as the names of the columns.
+
+        Returns
+        -------
+        Network
+            The banks and the links, without any totals among them.
+
+        Raises
+        ------
+        InputError
+            If ``frame`` is not a DataFrame, and as for :func:`read_network`.
+        """
         from netrecon.files import read_network
 
         return read_network(check_frame(frame), **options)
@@ -121,7 +174,24 @@ class Network:
     def from_networkx(cls, graph: nx.DiGraph, amount: str | None = None) -> Network:
         """Build a network from a directed graph.
 
-        ``amount`` names the links' attribute, by default ``amount`` or else ``weight``.
+        Parameters
+        ----------
+        graph
+            A networkx graph, whose edges run from lender to borrower.
+        amount
+            The edges' attribute that holds the amount. By default it is ``amount``, or else
+            ``weight``.
+
+        Returns
+        -------
+        Network
+            It has a bank for each node, linked or not.
+
+        Raises
+        ------
+        InputError
+            If the graph is undirected or has no links, a link is a self-link or is given twice, or
+            an amount is missing, negative or not a number.
         """
         from netrecon.files.networks import from_graph
 
@@ -163,13 +233,30 @@ class Network:
         return sums
 
     def exact_amounts(self) -> list[Decimal]:
-        """Return each link's amount with no binary rounding, for writing to a file."""
+        """Give the amounts with no binary rounding, for writing to a file.
+
+        Returns
+        -------
+        list of Decimal
+            One for each link, in the order of ``amounts``.
+        """
         if self.units is None or self.unit is None:
             return [Decimal(repr(amount)) for amount in self.amounts.tolist()]
         return [from_units(units, self.unit) for units in self.units.tolist()]
 
     def to_market(self) -> Market:
-        """Forget the links and keep each bank's totals."""
+        """Forget the links and keep each bank's totals.
+
+        Returns
+        -------
+        Market
+            The same banks in the same order, with no capital.
+
+        Raises
+        ------
+        InputError
+            If the network has no links.
+        """
         if self.units is None or self.unit is None:
             return Market(self.assets, self.liabilities, self.names)
         lent, borrowed = (
@@ -179,13 +266,25 @@ class Network:
         return Market(lent, borrowed, self.names)
 
     def to_numpy(self) -> np.ndarray:
-        """Return the (N, N) matrix of amounts, lenders in rows."""
+        """Lay the amounts out as a matrix.
+
+        Returns
+        -------
+        numpy.ndarray
+            Floats of shape (N, N), with lenders in rows and zero for no link.
+        """
         matrix = np.zeros((len(self), len(self)))
         matrix[self.lenders, self.borrowers] = self.amounts
         return matrix
 
     def to_frame(self) -> pd.DataFrame:
-        """Return one row per link, with columns ``lender``, ``borrower`` and ``amount``."""
+        """List the links.
+
+        Returns
+        -------
+        DataFrame
+            One row per link, with the columns ``lender``, ``borrower`` and ``amount``.
+        """
         import pandas as pd
 
         names = np.array(self.names, dtype=object)
@@ -193,7 +292,14 @@ class Network:
         return pd.DataFrame({"lender": lender, "borrower": borrower, "amount": self.amounts})
 
     def to_networkx(self) -> nx.DiGraph:
-        """Return a directed graph of every bank; links carry ``amount``, and ``weight`` too."""
+        """Convert to a directed graph.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its nodes are the names of all the banks. Each edge has its amount as ``amount``, and as
+            ``weight`` too.
+        """
         import networkx as nx
 
         graph = nx.DiGraph()
@@ -203,12 +309,29 @@ class Network:
         return graph
 
     def plot(self, ax: Axes | None = None, *, matrix: bool = False, **options: Any) -> Axes:
-        """Draw the graph, or with ``matrix`` the table of links, on ``ax`` or on a new figure.
+        """Draw the network as a graph, or as a table of links.
 
-        A graph takes these options. ``hubs=True`` colours the hubs and draws them inside a ring of
-        the other banks. ``core`` is one boolean per bank to highlight, by default the fitted core.
-        ``positions`` is an (N, 2) array, or another network of the same banks. ``labels`` and
-        ``legend`` are booleans. A matrix takes ``labels`` and ``colourbar``.
+        Parameters
+        ----------
+        ax
+            Where to draw. Default: a new figure.
+        matrix
+            Draw the table, with lenders in rows.
+        options
+            For a graph, ``hubs=True`` colours the hubs and draws them inside a ring of the other
+            banks. ``core`` is one boolean per bank to highlight, by default the fitted core.
+            ``positions`` is an (N, 2) array, or another network of the same banks. ``labels`` and
+            ``legend`` are booleans. A matrix takes ``labels`` and ``colourbar``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        InputError
+            If ``core`` or ``positions`` does not have an entry for each bank.
         """
         from netrecon.figures.networks import draw_adjacency, draw_graph
 

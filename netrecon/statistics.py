@@ -20,6 +20,11 @@ RANK_TOLERANCE = 1e-9
 def describe(network: Network) -> dict[str, Any]:
     """Return a network's statistics. Shares are fractions, and undefined values are NaN.
 
+    Parameters
+    ----------
+    network
+        The network to describe.
+
     Returns
     -------
     dict
@@ -37,6 +42,11 @@ def describe(network: Network) -> dict[str, Any]:
             The share of a bank's largest link in its total, averaged over the active banks.
         ``core_size``, ``core_error``
             The number of banks in the fitted core, and the fit's errors divided by links.
+
+    Raises
+    ------
+    InputError
+        If ``network`` is not a :class:`Network`.
 
     Examples
     --------

@@ -40,7 +40,17 @@ def refuse_control_characters(text: str, what: str) -> None:
 
 
 def escape(text: str) -> str:
-    """Return Markdown that shows ``text`` as it is, on one line.
+    """Make a user's text safe in Markdown.
+
+    Parameters
+    ----------
+    text
+        Any text, such as a bank's name.
+
+    Returns
+    -------
+    str
+        Markdown that shows the text as it is, on one line.
 
     Examples
     --------

@@ -8,7 +8,17 @@ SOURCES = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAG
 
 
 def data_path(name: str) -> Path:
-    """Return the path of an input file that ships with the package.
+    """Find an input file that ships with the package.
+
+    Parameters
+    ----------
+    name
+        Its path within the folder ``data``.
+
+    Returns
+    -------
+    pathlib.Path
+        The full path, whether or not there is such a file.
 
     Examples
     --------

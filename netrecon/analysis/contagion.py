@@ -76,12 +76,27 @@ def default_cascade(
 
     Parameters
     ----------
+    network
+        Who has lent how much to whom.
     capital
         A market that has capital, a dict or Series by name, or a list in the network's order.
     failed
         The name of the bank that fails first, several names, or a 0 or 1 for every bank.
     loss_given_default
         The share of a loan that is lost when its borrower defaults, from 0 to 1.
+
+    Returns
+    -------
+    Cascade
+        Its ``defaulted`` names the banks that were brought down, round by round, and
+        ``further_defaults`` counts them. ``losses``, of shape (N,), is each bank's loss on its
+        loans, which may exceed its capital. ``total_loss`` is their sum.
+
+    Raises
+    ------
+    InputError
+        If a bank's capital is missing, ``failed`` names an unknown bank or holds a partial shock,
+        or ``loss_given_default`` is out of range.
 
     Examples
     --------
@@ -116,7 +131,7 @@ def debtrank(network: Network, capital: Any, shock: Any, weights: Any = None) ->
 
     Parameters
     ----------
-    capital
+    network, capital
         As for :func:`default_cascade`.
     shock
         The name of a bank that fails, several names, or initial stress from 0 to 1: by name in
@@ -124,6 +139,19 @@ def debtrank(network: Network, capital: Any, shock: Any, weights: Any = None) ->
     weights
         Each bank's importance in ``added_stress``, given like ``capital``. By default they are
         equal, and the outside counterparty has none.
+
+    Returns
+    -------
+    Distress
+        Its ``stress``, of shape (N,), is each bank's final stress, from 0 to 1. ``added_stress`` is
+        the weighted mean of final less initial stress. ``converged`` is false if stress was still
+        rising after the last round.
+
+    Raises
+    ------
+    InputError
+        If a bank's capital is missing, ``shock`` names an unknown bank or is out of range, or the
+        weights are missing, negative or all zero.
 
     Examples
     --------
@@ -159,11 +187,26 @@ def clearing(
 
     Parameters
     ----------
+    network
+        Who has lent how much to whom.
     outside_assets, outside_debts
         What each bank holds and owes outside the network, by name or in the network's order.
         All of a bank's creditors rank equally.
     alpha, beta
         The shares of its outside assets and of its receipts that a bank in default still pays.
+
+    Returns
+    -------
+    Clearing
+        Its ``payments`` are what each bank pays, to banks and to others, and its ``losses`` what
+        each loses on its loans, both of shape (N,). ``defaulted`` names the banks that do not pay
+        in full. ``converged`` is false if payments were still falling after the last round.
+
+    Raises
+    ------
+    InputError
+        If a bank's outside assets or debts are missing or negative, or ``alpha`` or ``beta`` is not
+        between 0 and 1.
 
     Examples
     --------

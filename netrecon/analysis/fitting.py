@@ -63,8 +63,21 @@ def fit(
         The same seed gives the same estimates, on any number of ``workers``.
     effort
         Multiplies the number of networks that are simulated.
+    workers
+        The number of threads, of which at most four are used. Default: one per core.
     progress
         Show a progress bar on standard error once the fit has run for a few seconds.
+
+    Returns
+    -------
+    Model
+        The estimates and their standard errors, which ``sampler`` takes as its ``model``.
+
+    Raises
+    ------
+    InputError
+        If ``network`` is not a :class:`Network`, has no links or has more than 2,000 banks, if
+        ``previous`` cannot be used, or if a number is out of range.
     """
     if len(check_network(network)) > MOST_BANKS:
         raise InputError(f"fit takes at most {MOST_BANKS:,} banks, and this has {len(network):,}.")

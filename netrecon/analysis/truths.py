@@ -31,6 +31,22 @@ def synthetic_truth(
         ``tiered``: a tenth of the banks are a core, whose links are likelier and larger.
         ``preferential``: links are added one at a time, and each end goes to a bank in
         proportion to one plus the links that it has. ``uniform``: all pairs are alike.
+    banks
+        How many banks, at least 3.
+    links_per_bank
+        The number of links divided by ``banks``, from 1 to ``banks - 1``.
+    seed
+        A whole number, or several. The same seed gives the same network.
+
+    Returns
+    -------
+    Network
+        Its banks are ``B1``, ``B2``, and so on.
+
+    Raises
+    ------
+    InputError
+        If the kind is unknown, or a number is out of range.
 
     Examples
     --------

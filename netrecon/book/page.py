@@ -48,6 +48,11 @@ class Page:
         The chapter's file name, without ``.py``.
     profile
         ``"quick"`` or ``"paper"``.
+
+    Raises
+    ------
+    InputError
+        If the profile is unknown.
     """
 
     def __init__(self, name: str, profile: str = "quick") -> None:
@@ -82,6 +87,16 @@ class Page:
         """Hand numbers and short texts to the Markdown pages, which write ``{{chapter.key}}``.
 
         Nothing is shown.
+
+        Parameters
+        ----------
+        values
+            Each key's number, or its text of at most 300 characters.
+
+        Raises
+        ------
+        InputError
+            If a value is anything else, even a boolean.
         """
         plain = {key: _plain(key, value) for key, value in values.items()}
         # Values travel as text because JSON has no NaN.
@@ -153,9 +168,21 @@ class Page:
     ) -> None:
         """Show a table. Its page offers the unrounded values as a CSV file.
 
-        ``formats`` is a format such as ``".2f"`` for all floats, or one for each column named.
-        Cells and headers are plain text unless ``markdown`` is set. The index is shown unless it
-        only numbers the rows. ``timings`` is as for :meth:`figure`.
+        Parameters
+        ----------
+        name, caption, timings
+            As for :meth:`figure`.
+        frame
+            The table. Its index is shown unless it only numbers the rows.
+        formats
+            A format such as ``".2f"`` for all floats, or a dict with one for each column named.
+        markdown
+            Read cells and headers as Markdown, instead of as plain text.
+
+        Raises
+        ------
+        InputError
+            If ``formats`` names a column that the table lacks, and as for :meth:`figure`.
         """
         record = _exhibit(name, frame, caption, timings)
         body = to_markdown(frame, formats, markdown)
@@ -163,7 +190,13 @@ class Page:
         _show({"text/markdown": text}, kind="table", body=body, **record)
 
     def html(self, fragment: str) -> None:
-        """Put an interactive HTML fragment on the page. The PDF leaves it out."""
+        """Put an interactive HTML fragment on the page. The PDF leaves it out.
+
+        Parameters
+        ----------
+        fragment
+            HTML, which is not escaped.
+        """
         _show({"text/html": fragment}, kind="html")
 
 

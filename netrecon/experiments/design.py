@@ -48,7 +48,7 @@ class Design:
     settings
         The link costs to solve for.
     market
-        Arguments for :func:`netrecon.generators.artificial_market`, other than the seed.
+        Arguments for :func:`netrecon.chapter.artificial_market`, other than the seed.
         Given a list of such kinds, the markets take them in turn. Or a function that makes a
         :class:`netrecon.Market` from a random generator; the column ``generator`` names it.
     effort
@@ -138,7 +138,23 @@ class Design:
         return self.market if isinstance(self.market, Sequence) else []
 
     def kind(self, number: int) -> Kind:
-        """Return the generator's arguments for market ``number``."""
+        """Say which kind a market is of.
+
+        Parameters
+        ----------
+        number
+            The table's column ``market``.
+
+        Returns
+        -------
+        dict
+            The generator's arguments for that market.
+
+        Raises
+        ------
+        ZeroDivisionError
+            If a function draws the markets, so that ``kinds`` is empty.
+        """
         return self.kinds[number % len(self.kinds)]
 
     def draw_market(self, number: int, seed: int) -> Market:
@@ -152,6 +168,7 @@ class Design:
         Returns
         -------
         Market
+            The one behind the table's rows with that number.
 
         Raises
         ------

@@ -33,7 +33,14 @@ def _evenness(network: Network) -> tuple[float, float]:
 
 
 def example_scorecard() -> pd.DataFrame:
-    """Return each claim, the paper's value, the computed one, and whether they agree."""
+    """Check the claims of the paper's section 4.1, on the six-bank example.
+
+    Returns
+    -------
+    DataFrame
+        One row per claim, in text: the ``Claim``, its value in the ``Paper``, the ``Computed`` one,
+        and the ``Verdict``.
+    """
     market, c = six_banks(), cost_table(0.7, 6)
     full, corner = (reconstruct(market, method, COSTS).network for method in ("maxent", "nwcr"))
     fewest, cheapest = (reconstruct(market, "exact", x) for x in (LinkCosts(1, 1, 1), COSTS))

@@ -100,8 +100,21 @@ def stylised_facts(networks: pd.DataFrame) -> pd.DataFrame:
     """Set the rows of a study at one setting beside the observed markets.
 
     A fact *holds* if the whole 95% interval of its mean is no higher than the highest observed
-    value. It ``overshoots`` if the interval is even below the lowest. ``share`` is the share of the
-    networks that hold it one by one.
+    value, *fails* if all of it is higher, and is otherwise *unclear*.
+
+    Parameters
+    ----------
+    networks
+        One row per market, as from :func:`at`.
+
+    Returns
+    -------
+    DataFrame
+        The rows ``sparse``, ``core`` and ``disassortative`` judge links per bank, core error and
+        assortativity. Each has the mean ``effect``, its interval from ``low`` to ``high``,
+        ``observed_low``, ``observed_high`` and the ``verdict``. ``overshoots`` is true if the
+        interval is even below the lowest observed value. ``share`` is the share of the networks
+        that hold the fact one by one.
     """
     observed = observed_markets()
     networks = networks.assign(links_per_bank=networks.links / networks.banks)
@@ -129,11 +142,26 @@ def _labels(key: str) -> dict[str, object]:
 
 
 def headlines(table: pd.DataFrame, rival: pd.DataFrame) -> pd.DataFrame:
-    """Judge the headline findings on one search's main table, by their 95% intervals.
+    """Judge the headline findings on one search's table, by their 95% intervals.
 
-    ``excess`` is the percentage by which its cost is above that in the ``rival`` search's table.
-    A finding *holds* if the whole interval reaches the threshold, *fails* if none of it does,
-    and is otherwise *unclear*.
+    A finding *holds* if the whole interval reaches the threshold, *fails* if none of it does, and
+    is otherwise *unclear*.
+
+    Parameters
+    ----------
+    table
+        The search's rows at minimum density, with lenders paying and with both paying, as from
+        :meth:`Studies.regimes`.
+    rival
+        Another search's rows on the same markets. The statistic ``excess`` is the percentage by
+        which a cost in ``table`` is above the rival's.
+
+    Returns
+    -------
+    DataFrame
+        One row per finding, indexed by its key in ``FINDINGS``: its ``text``, ``regime``,
+        ``statistic``, threshold ``needed`` and other fields, the mean ``effect``, its interval from
+        ``low`` to ``high``, and the ``verdict``.
     """
     rows = []
     for key in HEADLINES:
@@ -150,13 +178,33 @@ def headlines(table: pd.DataFrame, rival: pd.DataFrame) -> pd.DataFrame:
 
 
 def survival(ranges: pd.DataFrame, tolerance: float, banks: int = 100) -> pd.DataFrame:
-    """Judge the findings on the table of :meth:`Studies.ranges`, at one of its tolerances.
+    """Judge whether all the nearly cheapest networks show each finding.
 
-    ``low`` and ``high`` are the means over markets of the least and the greatest effect that a
-    choice of networks can give. A finding is *forced* if both reach the threshold, *contradicted*
-    if neither does, and otherwise *undetermined*. The first two become *too close* if the nearer
-    end is within ``MARGIN`` of the threshold. ``markets`` counts the markets that, judged alone,
-    lie on the same side of it. Thresholds on the number of links grow with ``banks``.
+    A finding is *forced* if both ends of its range reach the threshold, *contradicted* if neither
+    does, and otherwise *undetermined*. The first two become *too close* if the nearer end is within
+    15% of the threshold.
+
+    Parameters
+    ----------
+    ranges
+        The table of :meth:`Studies.ranges`.
+    tolerance
+        One of its tolerances: 0.001 or 0.01.
+    banks
+        The size of its markets. Thresholds on the number of links grow with it.
+
+    Returns
+    -------
+    DataFrame
+        One row per finding whose statistic has a range, labelled as by :func:`headlines`, with its
+        ``verdict``. ``low`` and ``high`` are the means over markets of the least and the greatest
+        effect that a choice of networks can give. ``markets`` counts the markets that, judged
+        alone, lie on the same side of the threshold.
+
+    Raises
+    ------
+    KeyError
+        If ``ranges`` has no rows at that tolerance.
     """
     rows = []
     for key, finding in FINDINGS.items():

@@ -6,18 +6,28 @@ from netrecon._support.sources import data_path
 
 
 def balance_sheets() -> pd.DataFrame:
-    """Return the skew and the correlation of real balance sheets, by source.
+    """Read the skew and the correlation of real balance sheets.
 
-    ``sigma`` is the mean over the sides that the source publishes.
+    Returns
+    -------
+    DataFrame
+        One row per ``source``, with its ``banks``, the standard deviations of log size
+        ``sigma_assets`` and ``sigma_liabilities``, and the two sides' ``correlation``. What a
+        source does not publish is NaN. ``sigma`` is the mean over the sides that it does.
     """
     sheets = pd.read_csv(data_path("published/balance_sheets.csv"), index_col="source")
     return sheets.assign(sigma=sheets[["sigma_assets", "sigma_liabilities"]].mean(axis=1))
 
 
 def calibration() -> dict[str, dict[str, float]]:
-    """Return the generator's arguments for each source that publishes both sides.
+    """Give the generator's arguments for each source that publishes both sides.
 
     The calibrated markets take these in turn, so each source has an equal share of them.
+
+    Returns
+    -------
+    dict
+        For each source's name, a dict of ``sigma`` and ``correlation``.
     """
     sheets = balance_sheets().dropna(subset="correlation")
     return {
@@ -27,9 +37,14 @@ def calibration() -> dict[str, dict[str, float]]:
 
 
 def observed_markets() -> pd.DataFrame:
-    """Return the statistics of six observed networks, with shares as fractions.
+    """Read the published statistics of six observed networks. Shares are fractions.
 
-    ``core`` is the share of the banks that are in the core.
+    Returns
+    -------
+    DataFrame
+        One row per ``market``: ``banks``, ``density``, ``links_per_bank``, ``assortativity``,
+        ``lender_dependency``, ``borrower_dependency``, ``core_size``, ``core_error``, and ``core``,
+        the share of the banks that are in the core.
     """
     files = (data_path(f"published/{name}.csv") for name in ("interbank_markets", "argentina_2019"))
     observed = pd.concat(pd.read_csv(file, index_col="market") for file in files)

@@ -68,6 +68,8 @@ def run(
     InputError
         If an argument is out of range, no scheduler or worker answers, or one of a design's own
         functions returns something that cannot be used.
+    RuntimeError
+        If a built-in method does not converge on some market.
     """
     designs = [designs] if isinstance(designs, Design) else list(designs)
     markets, seed = check_count("markets", markets, 1), check_count("seed", seed)
@@ -102,7 +104,7 @@ def networks(design: Design, number: int, seed: int = 0) -> dict[LinkCosts, Netw
 
     Raises
     ------
-    InputError
+    InputError, RuntimeError
         As for :func:`run`.
     """
     job = (design, check_count("number", number), check_count("seed", seed))

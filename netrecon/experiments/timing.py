@@ -48,7 +48,24 @@ def _key(market: Market, costs: LinkCosts) -> list[Any]:
 def race(
     market: Market, costs: LinkCosts, budgets: Sequence[int], seeds: Sequence[int]
 ) -> pd.DataFrame:
-    """Run the plain baseline, ``pnwcr`` and ``forest`` afresh for each budget of plain moves."""
+    """Run the plain baseline, ``pnwcr`` and ``forest`` afresh for each budget of plain moves.
+
+    Parameters
+    ----------
+    market, costs
+        The problem to solve.
+    budgets
+        Numbers of moves of the plain baseline. ``pnwcr`` gets 5 times as many and ``forest`` 10
+        times, so that all three take roughly as long.
+    seeds
+        Each method runs once with each, at each budget.
+
+    Returns
+    -------
+    DataFrame
+        One row per run: ``method``, ``moves``, ``seed``, ``cost``, and ``seconds`` of processor
+        time.
+    """
 
     def once(method: str, moves: int, seed: int) -> dict[str, Any]:
         began = time.process_time()
@@ -66,7 +83,22 @@ def race(
 
 
 def solver_progress(market: Market, costs: LinkCosts, seconds: float) -> pd.DataFrame:
-    """Give HiGHS ``seconds``, and return each improvement. The last row has its bound too."""
+    """Follow the mixed-integer solver HiGHS as it finds cheaper networks.
+
+    Parameters
+    ----------
+    market, costs
+        The problem to solve.
+    seconds
+        Its time limit, by the clock.
+
+    Returns
+    -------
+    DataFrame
+        A row for each improvement, with its ``cost`` and the ``seconds`` of processor time until
+        then. A last row has the end of the run and the lower ``bound``. Its cost is NaN if no
+        network was found.
+    """
 
     def measure() -> list[dict[str, float]]:
         search = Search(nodes_of(market), Run(costs, np.random.default_rng(0)))
@@ -86,7 +118,28 @@ def solver_progress(market: Market, costs: LinkCosts, seconds: float) -> pd.Data
 
 
 def growth(sizes: Sequence[int], costs: LinkCosts, effort: float, seed: int) -> pd.DataFrame:
-    """Time both searches, with their bounds, on one artificial market of each size."""
+    """Time both searches, with their bounds, on one artificial market of each size.
+
+    Parameters
+    ----------
+    sizes
+        Numbers of banks.
+    costs, effort
+        As for :func:`netrecon.reconstruct`.
+    seed
+        That of the markets and of the searches.
+
+    Returns
+    -------
+    DataFrame
+        One row per search and size: ``method``, ``banks``, ``cost``, ``lower_bound``, and
+        ``seconds`` of processor time.
+
+    Raises
+    ------
+    InputError
+        If a size is below 3 or too large for a search, or ``effort`` or ``seed`` is out of range.
+    """
 
     def once(method: str, banks: int) -> dict[str, Any]:
         market = artificial_market(banks, seed=seed)

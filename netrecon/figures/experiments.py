@@ -47,7 +47,27 @@ def _title(statistic: str) -> str:
 
 
 def curves(table: pd.DataFrame, gamma: str = "gamma_a") -> tuple[Figure, pd.DataFrame]:
-    """Draw Figure 1's six panels, with a line for each method, and return the plotted data."""
+    """Draw the six panels of the paper's Figure 1, with a line for each method.
+
+    Parameters
+    ----------
+    table
+        Rows of :meth:`Studies.main` at one α, for one method or several.
+    gamma
+        The column on the horizontal axis: ``"gamma_a"`` or ``"gamma_l"``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Lines show the means over markets, and bands the 10th to the 90th percentile.
+    DataFrame
+        The plotted ``mean``, ``p10`` and ``p90`` for each ``statistic``, ``method`` and γ.
+
+    Raises
+    ------
+    KeyError
+        If a column is missing, or a method is not in ``METHOD_COLOURS``.
+    """
     data = summarise(table, ["method", gamma], FIGURE_1)
     figure, axes = panels(3, 2, height=6.2, width=WIDTH)
     for ax, statistic in zip(axes, FIGURE_1, strict=True):
@@ -78,9 +98,31 @@ def heat_map(ax: Axes, rows: pd.DataFrame, limits: tuple[float, float]) -> Scala
 def surfaces(
     table: pd.DataFrame, statistics: Sequence[str] = FIGURE_2
 ) -> tuple[Figure, pd.DataFrame]:
-    """Draw heat maps of mean statistics at α = 0.5, and return the plotted data.
+    """Draw heat maps of mean statistics over γ_A and γ_L, as in the paper's Figure 2.
 
     With several methods in the table, each statistic gets a row of panels on one colour scale.
+
+    Parameters
+    ----------
+    table
+        Rows of :meth:`Studies.main`. Only those at α = 0.5 are used.
+    statistics
+        The columns to draw. Default: the paper's eight.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The heat maps.
+    DataFrame
+        The ``mean``, ``p10`` and ``p90`` over markets for each ``statistic``, ``method``,
+        ``gamma_a`` and ``gamma_l``.
+
+    Raises
+    ------
+    InputError
+        If the table has no rows at α = 0.5, or ``statistics`` is empty.
+    KeyError
+        If a statistic is not in the table, or not in ``STATISTIC_LABELS``.
     """
     shared = table[table.alpha == 0.5]
     if shared.empty or not statistics:

@@ -46,7 +46,21 @@ _SCALE = 200
 
 
 def explorer_table(networks: Networks) -> pd.DataFrame:
-    """Return one row per network, in order, with its method, setting, cost and statistics."""
+    """Tabulate the explorer's networks.
+
+    Parameters
+    ----------
+    networks
+        A network for each pair of a method's name and a setting, as from
+        :meth:`Studies.explorer_networks`.
+
+    Returns
+    -------
+    DataFrame
+        One row per network, in order, with its ``method``, setting, ``cost`` and the statistics of
+        :func:`netrecon.describe`. ``busiest_lender`` and ``busiest_borrower`` are the most links on
+        each side.
+    """
     return pd.DataFrame(
         {"method": method, **costs.columns(), "cost": costs.of(network), **describe(network)}
         | {
@@ -60,11 +74,26 @@ def explorer_table(networks: Networks) -> pd.DataFrame:
 def explorer_html(
     networks: Networks | Mapping[str, Networks], table: pd.DataFrame | None = None
 ) -> str:
-    """Return the controls, drawings and data as HTML that asks nothing of a server.
+    """Build the explorer: drawings of a market's networks, with sliders for the costs.
 
-    ``networks`` must all be of one market, and cover one grid of γ for each method and α, with
-    γ = 1 on a side that does not pay. ``table`` is their :func:`explorer_table`, if it is at hand.
-    To let the reader switch between markets, pass a dict from each one's label to its networks.
+    Parameters
+    ----------
+    networks
+        As for :func:`explorer_table`. They must all be of one market, and cover one grid of γ for
+        each method and α, with γ = 1 on a side that does not pay. To let the reader switch between
+        markets, pass a dict from each one's label to its networks.
+    table
+        One market's :func:`explorer_table`, if it is at hand.
+
+    Returns
+    -------
+    str
+        A fragment for :meth:`Page.html`, which asks nothing of a server.
+
+    Raises
+    ------
+    KeyError
+        If a method is not in ``METHOD_COLOURS``.
     """
     markup, style, script = (
         files(__package__).joinpath(f"explorer.{kind}").read_text(encoding="utf-8")

@@ -100,10 +100,25 @@ def panels(
     width: float = PAGE_WIDTH,
     **subplots_kw: Any,
 ) -> tuple[Figure, list[Axes]]:
-    """Return a figure as wide as the page, and its axes row by row.
+    """Start a figure in the book's theme. Two or more panels are lettered.
 
-    ``height`` and ``width`` are those of the whole figure, in inches. A narrower one is enlarged to
-    fill the page, so that its type can be read on a phone. Two or more panels are lettered.
+    Parameters
+    ----------
+    rows, columns
+        The grid of panels.
+    height, width
+        Those of the whole figure, in inches. By default it is as wide as the page, and its height
+        suits the rows. A narrower one is enlarged to fill the page, so that its type can be read on
+        a phone.
+    subplots_kw
+        Passed to ``matplotlib.pyplot.subplots``, such as ``sharey=True``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+    list of matplotlib.axes.Axes
+        Its panels, row by row. It is a list even if there is only one.
     """
     use_theme()
     size = (width, height or 0.6 + 2.3 * rows)
@@ -116,5 +131,13 @@ def panels(
 
 
 def name_panel(ax: Axes, title: str) -> None:
-    """Put a title after the panel's letter."""
+    """Put a title after the panel's letter.
+
+    Parameters
+    ----------
+    ax
+        One of the axes from :func:`panels`.
+    title
+        The words to add.
+    """
     ax.set_title(f"{ax.get_title(loc='left')} {title}".strip(), loc="left")

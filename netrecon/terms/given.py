@@ -61,6 +61,13 @@ class Terms:
         How to read ``pairs``, as for :func:`read_market`. The last two also apply to ``previous``
         where that file leaves them open. For other options, pass what :func:`read_network` reads.
 
+    Raises
+    ------
+    InputError
+        If a file cannot be read, a matrix or a number cannot be used, a term is given twice, or
+        ``new_link_cost`` comes without ``previous``. Whether a network can meet the terms is
+        checked only when they are used with a market.
+
     Examples
     --------
     >>> from netrecon import reconstruct

@@ -53,6 +53,11 @@ class Model:
     notices
         Anything else that the user should know.
 
+    Raises
+    ------
+    InputError
+        If a model is made by hand with a value of the wrong kind or out of range.
+
     Examples
     --------
     >>> model = Model.default()
@@ -123,13 +128,40 @@ class Model:
 
     @classmethod
     def default(cls, previous: bool = False) -> "Model":
-        """Return the model that ``sampler`` uses if given none, with or without last period."""
+        """Load the model that ``sampler`` uses if it is given none.
+
+        Parameters
+        ----------
+        previous
+            Whether to load the one for use with last period's network.
+
+        Returns
+        -------
+        Model
+            One of the two that ship with the package.
+        """
         name = "default_previous.json" if previous else "default.json"
         return cls.load(Path(__file__).with_name(name))
 
     @classmethod
     def load(cls, path: FilePath) -> "Model":
-        """Read a model file."""
+        """Read a model file.
+
+        Parameters
+        ----------
+        path
+            A file from :meth:`save` or ``netrecon fit``.
+
+        Returns
+        -------
+        Model
+            The model as it was saved, even if its fit did not converge.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, is not a model, is damaged, or has a newer format.
+        """
         try:
             content = json.loads(Path(path).expanduser().read_bytes())
         except OSError as error:
@@ -155,7 +187,18 @@ class Model:
             raise InputError(f"The model file '{path}' is damaged: {error}") from None
 
     def save(self, path: FilePath) -> None:
-        """Write the model as JSON. It holds no bank's name and no loan."""
+        """Write the model as JSON. It holds no bank's name and no loan.
+
+        Parameters
+        ----------
+        path
+            The file. An older one is replaced in one step.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         saving.check_targets([path])
         content = {"format": FORMAT, "alpha": self.alpha, "alpha_error": self.alpha_error}
         saving.save({os.fspath(path): partial(saving.write_json, content | asdict(self))})
