@@ -72,6 +72,13 @@ class Market:
     notices
         What was done to the data. A change is also issued as a :class:`Notice` warning.
 
+    Raises
+    ------
+    InputError
+        If an amount is negative or not a finite number, all are zero, the names repeat or do not
+        match the amounts, the sides differ under ``"refuse"``, ``unequal`` or ``unit`` cannot be
+        used, or a bank would have to lend to itself.
+
     Examples
     --------
     >>> market = Market([1.5, 2, 0], [0, 1.25, 2.25], names=["Ash", "Elm", "Oak"])
@@ -130,8 +137,23 @@ class Market:
     def from_frame(cls, frame: pd.DataFrame, **options: Any) -> Market:
         """Build a market from a DataFrame, as :func:`read_market` does from a file.
 
-        It takes the same options. An index of labels counts as a column, and one of
-        numbers other than 0 to N - 1 names the banks if no column does.
+        Parameters
+        ----------
+        frame
+            The balance sheets. An index of labels counts as a column, and one of numbers other than
+            0 to N - 1 names the banks if no column does.
+        options
+            Those of :func:`read_market`, such as the names of the columns.
+
+        Returns
+        -------
+        Market
+            The banks in the frame's order, and an outside counterparty if one was added.
+
+        Raises
+        ------
+        InputError
+            If ``frame`` is not a DataFrame, and as for :func:`read_market`.
 
         Examples
         --------
@@ -162,7 +184,13 @@ class Market:
         return pd.Series(values, pd.Index(self.names, name="bank"), name="capital")
 
     def to_frame(self) -> pd.DataFrame:
-        """Return columns ``assets``, ``liabilities`` and any ``capital``, indexed by bank."""
+        """Tabulate the balance sheets.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``assets``, ``liabilities`` and any ``capital``, indexed by bank.
+        """
         import pandas as pd
 
         columns = {"assets": self.assets, "liabilities": self.liabilities}

@@ -30,7 +30,18 @@ class Claim(NamedTuple):
 
 
 def interval(values: pd.Series) -> tuple[float, float, float]:
-    """Return the mean and its 95% Student interval."""
+    """Estimate a mean, with its 95% Student interval.
+
+    Parameters
+    ----------
+    values
+        A Series, such as a statistic by market. Missing values are left out.
+
+    Returns
+    -------
+    tuple of float
+        The mean, the low end and the high end. With fewer than two values the ends are NaN.
+    """
     values = values.dropna()
     if len(values) < 2:
         return float(values.mean()), np.nan, np.nan
@@ -235,12 +246,34 @@ def scorecard(table: pd.DataFrame, shared: pd.DataFrame | None = None) -> pd.Dat
 
 
 def numbers(chosen: pd.Series) -> str:
-    """List the claims for which ``chosen`` is true, as ``no. 10, no. 11`` or ``none``."""
+    """List some claims by number.
+
+    Parameters
+    ----------
+    chosen
+        True or false for each row of a :func:`scorecard`, with its index.
+
+    Returns
+    -------
+    str
+        Those that are true, as ``no. 10, no. 11``, or ``none``.
+    """
     return ", ".join(f"no. {k}" for k in chosen.index[chosen]) or "none"
 
 
 def spell(card: pd.DataFrame) -> pd.Series:
-    """Write each effect with its interval, as ``1.23 (1.10 to 1.36)``."""
+    """Write each effect with its interval.
+
+    Parameters
+    ----------
+    card
+        A table with the columns ``effect``, ``low`` and ``high``.
+
+    Returns
+    -------
+    Series
+        A text for each row, such as ``1.23 (1.10 to 1.36)``.
+    """
 
     def one(row: pd.Series) -> str:
         largest = np.nanmax(np.abs([row.effect, row.low, row.high, 1e-4]))

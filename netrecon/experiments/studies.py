@@ -45,6 +45,10 @@ from netrecon.network import Network
 class Studies:
     """Runs the book's experiments, or reads them from the cache. Each gives a tidy table.
 
+    Unless a method says otherwise, its table has the columns of :func:`netrecon.experiments.run`
+    but for ``design``, and it can fail as that does. The *side markets* are the first 15, or under
+    ``"quick"`` the first 3.
+
     Parameters
     ----------
     profile
@@ -95,9 +99,25 @@ class Studies:
         self.kind = {"banks": self.banks, "sigma": self.sigma, "correlation": self.correlation}
 
     def design(self, method: str, brief: bool = False) -> Design:
-        """Return the main experiment's design for a method, with a long search for each setting.
+        """Design the main experiment for a method, with a long search for each setting.
 
-        A ``brief`` one of ``forest`` keeps only α = 1, and α = 0.5 with the same γ on both sides.
+        Parameters
+        ----------
+        method
+            The name of any method of :func:`netrecon.reconstruct`.
+        brief
+            Under ``forest``, keep only α = 1, and α = 0.5 with the same γ on both sides.
+
+        Returns
+        -------
+        Design
+            A search gets the profile's grid of settings, and any other method only the one in which
+            lenders pay.
+
+        Raises
+        ------
+        InputError
+            If the method is unknown.
         """
         profile = self.profile
         if method == "pnwcr":
@@ -111,12 +131,35 @@ class Studies:
         return Design(method, [LENDERS_PAY], self.kind)
 
     def calibrated(self) -> "Studies":
-        """Return the same studies on markets that are calibrated to published balance sheets."""
+        """Move to markets that are calibrated to published balance sheets.
+
+        Returns
+        -------
+        Studies
+            Their :meth:`main` and :meth:`regimes` cover minimum density, lenders paying and both
+            paying, and name each market's balance sheets in the column ``source``.
+        """
         options = (self.seed, self.markets, self.workers, self.scheduler)
         return _Calibrated(self.profile_name, *options, banks=self.banks, effort=self.effort)
 
     def market(self, number: int = 0) -> Market:
-        """Return one of the markets."""
+        """Draw one of the markets.
+
+        Parameters
+        ----------
+        number
+            The tables' column ``market``, counted from 0.
+
+        Returns
+        -------
+        Market
+            It is the same for every method and setting.
+
+        Raises
+        ------
+        InputError
+            If ``number`` is negative.
+        """
         return self.design("pnwcr").draw_market(number, self.seed)
 
     def main(self, method: str = "pnwcr", brief: bool = False) -> pd.DataFrame:
@@ -124,6 +167,21 @@ class Studies:
 
         Under ``pnwcr`` this is the paper's experiment, and every problem has a search of its own.
         Those at α = 1 are long, and all the others are short.
+
+        Parameters
+        ----------
+        method, brief
+            As for :meth:`design`.
+
+        Returns
+        -------
+        DataFrame
+            One row per market and setting.
+
+        Raises
+        ------
+        InputError
+            If the method is unknown.
         """
         tables = [
             _only(self._run([design], self.markets), settings)
@@ -135,9 +193,26 @@ class Studies:
     def networks(
         self, method: str, number: int = 0, brief: bool = False
     ) -> dict[LinkCosts, Network]:
-        """Return one market's networks from :meth:`main`, by setting.
+        """Fetch one market's networks from :meth:`main`.
 
         For the paper's four regimes, :meth:`regime_networks` has those of long searches.
+
+        Parameters
+        ----------
+        method, brief
+            As for :meth:`design`.
+        number
+            The tables' column ``market``, counted from 0.
+
+        Returns
+        -------
+        dict
+            The network for each :class:`~netrecon.LinkCosts`.
+
+        Raises
+        ------
+        InputError
+            If the method is unknown, or ``number`` is negative.
         """
         found = {}
         for design, settings in self._parts(method, brief):
@@ -146,9 +221,15 @@ class Studies:
         return found
 
     def shared(self) -> pd.DataFrame:
-        """Return the table of :meth:`main`, had each setting taken its market's cheapest network.
+        """Let each setting of the paper's experiment take its market's cheapest network.
 
         The paper's authors share networks among settings too. A tie goes to a setting's own.
+
+        Returns
+        -------
+        DataFrame
+            The rows of :meth:`main` under ``pnwcr``, with the cost and the statistics of the
+            networks taken.
         """
         tables = [
             share(rows, self.networks("pnwcr", number))
@@ -160,6 +241,11 @@ class Studies:
         """Solve a coarse grid of the paper's Figure 2 again, with four times the moves.
 
         It takes twice as many markets as the other side studies.
+
+        Returns
+        -------
+        DataFrame
+            One row per market and setting at α = 0.5, under ``pnwcr``.
         """
         settings = [costs for costs in grid((), SHARED_GAMMAS) if costs.alpha == 0.5]
         design = Design("pnwcr", settings, self.kind, LONGER * SHORT * self.profile.effort)
@@ -169,29 +255,71 @@ class Studies:
         """Give a search long runs at the paper's regimes, on every market.
 
         Only ``pnwcr`` on the main markets has the regime in which borrowers pay.
+
+        Parameters
+        ----------
+        method
+            ``pnwcr`` or ``forest``. Any other method runs once, and is priced with both paying.
+
+        Returns
+        -------
+        DataFrame
+            One row per market and regime.
+
+        Raises
+        ------
+        InputError
+            If the method is unknown.
         """
         table = self._run([self._long(method)], self.markets)
         return self._described(_only(table, REGIMES.values()).reset_index(drop=True))
 
     def regime_networks(self, method: str = "pnwcr", number: int = 0) -> dict[LinkCosts, Network]:
-        """Return one market's networks from :meth:`regimes`, by setting."""
+        """Fetch one market's networks from :meth:`regimes`.
+
+        Parameters
+        ----------
+        method
+            As for :meth:`regimes`.
+        number
+            The tables' column ``market``, counted from 0.
+
+        Returns
+        -------
+        dict
+            The network for each regime's :class:`~netrecon.LinkCosts`.
+
+        Raises
+        ------
+        InputError
+            If the method is unknown, or ``number`` is negative.
+        """
         found = networks(self._long(method), number, self.seed)
         return {costs: found[costs] for costs in REGIMES.values() if costs in found}
 
     def controls(self) -> pd.DataFrame:
         """Build each market's network from its sizes alone, in two ways.
 
-        The column ``method`` is ``sorted_corner_rule`` or ``musmeci``.
+        Returns
+        -------
+        DataFrame
+            One row per market and ``method``, which is ``sorted_corner_rule`` or ``musmeci``. They
+            are priced with both paying.
         """
         kinds = self.design("pnwcr").kinds
         designs = [Design(method, [BOTH_PAY], kinds) for method in CONTROLS]
         return self._described(self._run(designs, self.markets))
 
     def typical_market(self) -> int:
-        """Return the number of the main market that is nearest the median under ``pnwcr``.
+        """Find the main market that is nearest the median under ``pnwcr``.
 
-        The markets are ranked on each of six statistics in each of the four regimes. The
-        typical one has the least mean distance from the middle rank; a tie goes to the first.
+        The markets are ranked on each of six statistics in each of the four regimes. The typical
+        one has the least mean distance from the middle rank; a tie goes to the first.
+
+        Returns
+        -------
+        int
+            Its number, for :meth:`market` or :meth:`networks`.
         """
         table = self.regimes("pnwcr")
         regimes = [at(table, costs) for costs in REGIMES.values()]
@@ -199,7 +327,23 @@ class Studies:
         return int((ranks - ranks.mean()).abs().mean(axis=1).idxmin())
 
     def explorer_networks(self, number: int = 0) -> dict[tuple[str, LinkCosts], Network]:
-        """Return one market's networks under both searches, at the settings that they share."""
+        """Solve one market with both searches, at the settings that they share.
+
+        Parameters
+        ----------
+        number
+            The tables' column ``market``, counted from 0.
+
+        Returns
+        -------
+        dict
+            The network for each pair of a search's name and a :class:`~netrecon.LinkCosts`.
+
+        Raises
+        ------
+        InputError
+            If ``number`` is negative.
+        """
         settings = grid(self.profile.coarse_gammas, self.profile.coarse_gammas)
         found = {}
         for method in SEARCHES:
@@ -211,7 +355,22 @@ class Studies:
     def variants(self, markets: Sequence[dict[str, Any]]) -> pd.DataFrame:
         """Run ``pnwcr`` with and without a lenders' discount on each kind of market.
 
-        ``markets`` holds arguments of the generator; the column ``design`` is a position in it.
+        Parameters
+        ----------
+        markets
+            For each kind, the arguments of :func:`artificial_market` that differ from the main
+            markets'.
+
+        Returns
+        -------
+        DataFrame
+            One row per kind, side market and setting. The column ``design`` is a position in
+            ``markets``.
+
+        Raises
+        ------
+        InputError
+            If there are no kinds, or the generator refuses one.
         """
         settings, effort = [LENDERS_PAY, MINIMUM_DENSITY], self.profile.effort
         designs = [Design("pnwcr", settings, self.kind | market, effort) for market in markets]
@@ -222,7 +381,26 @@ class Studies:
         correlations: Sequence[float] = CORRELATIONS,
         settings: Sequence[LinkCosts] = FOLLOWED,
     ) -> pd.DataFrame:
-        """Run both searches, random matching and the controls at each ``sigma`` and correlation."""
+        """Run both searches, random matching and the controls at σ from 0.5 to 3.
+
+        Parameters
+        ----------
+        correlations
+            Those to try between a bank's two sides, at each σ.
+        settings
+            The searches' link costs. Default: minimum density, lenders paying and both paying. The
+            other methods run once, and are priced with both paying.
+
+        Returns
+        -------
+        DataFrame
+            One row per ``sigma``, ``correlation``, method, side market and setting.
+
+        Raises
+        ------
+        InputError
+            If either list is empty, or a correlation is not between -1 and 1.
+        """
         designs, labels = [], []
         for sigma, correlation in product(SIGMAS, correlations):
             label = {"sigma": sigma, "correlation": correlation}
@@ -235,6 +413,11 @@ class Studies:
         """Run both searches and the controls on each ``variation`` of the calibrated markets.
 
         The settings are minimum density, and both sides paying.
+
+        Returns
+        -------
+        DataFrame
+            One row per ``variation``, method, side market and setting.
         """
         designs, labels = [], []
         usual = self.calibrated().design("pnwcr").kinds
@@ -248,39 +431,90 @@ class Studies:
         return self._labelled(designs, labels)
 
     def robustness(self) -> pd.DataFrame:
-        """Vary the main markets with lenders paying; see the columns ``change`` and ``variant``."""
+        """Run :meth:`variants` on a fixed list, which changes one thing at a time.
+
+        Returns
+        -------
+        DataFrame
+            One row per variant, side market and setting. ``change`` says what differs, such as the
+            skew, and ``variant`` to what.
+        """
         table = self.variants([market for _, _, market in VARIANTS])
         labels = pd.DataFrame([variant[:2] for variant in VARIANTS], columns=["change", "variant"])
         return table.join(labels, on="design").drop(columns="design")
 
     def bounds(self) -> pd.DataFrame:
-        """Return the ``cost`` of ``forest`` and a ``lower_bound``, for every main market.
+        """Bound the least cost in every main market.
 
-        The column ``caterpillar`` says whether the corner rule can build that network.
+        The settings are minimum density, lenders paying and both paying.
+
+        Returns
+        -------
+        DataFrame
+            One row per market and setting, with no statistics: the ``cost`` of ``forest``, a
+            ``lower_bound``, and ``caterpillar``, which says whether the corner rule can build that
+            network.
         """
         return self._follow("bounds", dict.fromkeys(FOLLOWED, 1.0), self.markets, ["forest"])
 
     def ranges(self, statistics: Sequence[str] = RANGED) -> pd.DataFrame:
-        """Return each statistic's ``low`` and ``high`` end at two tolerances, in a few markets.
+        """Find how far statistics move among the nearly cheapest networks, in a few markets.
 
-        Networks are harder to rearrange when both sides pay, so that regime gets more moves.
+        The settings are those of :meth:`bounds`. Networks are harder to rearrange when both sides
+        pay, so that regime gets more moves.
+
+        Parameters
+        ----------
+        statistics
+            Names as for :func:`netrecon.statistic_ranges`. Default: all but ``borrower_hub_links``.
+
+        Returns
+        -------
+        DataFrame
+            One row per market, setting, ``tolerance`` (0.001 or 0.01) and ``statistic``, with only
+            the ``low`` and ``high`` end and the least ``cost`` found.
+
+        Raises
+        ------
+        InputError
+            If a statistic is unknown.
         """
         efforts = {MINIMUM_DENSITY: 0.4, LENDERS_PAY: 0.4, BOTH_PAY: 1.2}
         markets = min(self.markets, self.profile.range_markets)
         return self._follow("ranges", efforts, markets, ["forest"], True, statistics)
 
     def caterpillars(self) -> pd.DataFrame:
-        """Describe the cheapest corner-rule networks that either search leads to."""
+        """Describe the cheapest corner-rule networks that either search leads to.
+
+        Returns
+        -------
+        DataFrame
+            One row per side market and setting of :meth:`bounds`, with only the ``cost`` and the
+            statistics.
+        """
         efforts, methods = dict.fromkeys(FOLLOWED, 1.0), ["forest", "pnwcr"]
         return self._follow("caterpillars", efforts, self.side_markets, methods, pooled=True)
 
     def restarts(self) -> pd.DataFrame:
-        """Describe what ``pnwcr`` finds with many more restarts, in very few markets."""
+        """Describe what ``pnwcr`` finds with many more restarts, in very few markets.
+
+        Returns
+        -------
+        DataFrame
+            For each market, a row at minimum density and one with lenders paying, with only the
+            ``cost`` and the statistics.
+        """
         markets = min(self.markets, self.profile.restart_markets)
         return self._follow("restarts", dict.fromkeys(FOLLOWED[:2], 1.0), markets, ["pnwcr"])
 
     def near_optima(self) -> pd.DataFrame:
-        """Sample cheap networks by short random walks. :meth:`ranges` reaches much further."""
+        """Sample cheap networks by short random walks. :meth:`ranges` reaches much further.
+
+        Returns
+        -------
+        DataFrame
+            One row per side market, setting of :meth:`bounds` and ``draw``.
+        """
         design = Design("forest", FOLLOWED, self.kind, self.profile.effort, runs=self.profile.runs)
         return self._run([design], self.side_markets).drop(columns="design")
 
@@ -379,7 +613,20 @@ def _only(table: pd.DataFrame, settings: Iterable[LinkCosts]) -> pd.DataFrame:
 
 
 def at(table: pd.DataFrame, costs: LinkCosts) -> pd.DataFrame:
-    """Return a table's rows at one setting, indexed by market."""
+    """Select a table's rows at one setting.
+
+    Parameters
+    ----------
+    table
+        The result of a study, or of :func:`netrecon.experiments.run`.
+    costs
+        The setting.
+
+    Returns
+    -------
+    DataFrame
+        Those rows, indexed by market. It is empty if the table lacks the setting.
+    """
     return table[has_setting(table, costs)].set_index("market")
 
 

@@ -52,8 +52,10 @@ def race(
 
     Parameters
     ----------
-    market, costs
-        The problem to solve.
+    market
+        The banks' totals.
+    costs
+        What to minimise.
     budgets
         Numbers of moves of the plain baseline. ``pnwcr`` gets 5 times as many and ``forest`` 10
         times, so that all three take roughly as long.
@@ -87,8 +89,10 @@ def solver_progress(market: Market, costs: LinkCosts, seconds: float) -> pd.Data
 
     Parameters
     ----------
-    market, costs
-        The problem to solve.
+    market
+        The banks' totals.
+    costs
+        What to minimise.
     seconds
         Its time limit, by the clock.
 

@@ -105,11 +105,12 @@ def panels(
     Parameters
     ----------
     rows, columns
-        The grid of panels.
-    height, width
-        Those of the whole figure, in inches. By default it is as wide as the page, and its height
-        suits the rows. A narrower one is enlarged to fill the page, so that its type can be read on
-        a phone.
+        The size of the grid of panels.
+    height
+        That of the whole figure, in inches. By default it suits the rows.
+    width
+        Likewise; by default that of the page. A narrower figure is enlarged to fill the page, so
+        that its type can be read on a phone.
     subplots_kw
         Passed to ``matplotlib.pyplot.subplots``, such as ``sharey=True``.
 
