@@ -48,11 +48,11 @@ class LinkCosts:
     ----------
     alpha
         The lenders' share of the cost, α, from 0 to 1. Borrowers bear the rest.
-    gamma_a, gamma_l
+    gamma_a, gamma_l : float
         What a lender's (γ_A) or borrower's (γ_L) next link costs relative to its last, from
         0 to 1. With both at 1, the cost is the number of links: minimum density. A side that has
         a ``curve`` takes no γ, and its attribute is ``None``.
-    curve
+    curve : function, or a pair of functions
         A function in place of the paper's: ``curve(d)`` is what a bank pays in all for d ≥ 1 links,
         in any unit. It must not be negative or fall, and no link after the second may cost more
         than the one before. A pair gives lenders and borrowers a curve each; ``None`` in it keeps

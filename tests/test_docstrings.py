@@ -48,7 +48,8 @@ def described(value, section):
     """Return the entries of a numpy-style section that have a description below them."""
     parts = re.split(r"(?m)^(\w+)\n-+\n", inspect.cleandoc(value.__doc__))
     text = dict(zip(parts[1::2], parts[2::2], strict=True)).get(section, "")
-    return {name for line in re.findall(r"(?m)^(\S.*)\n +\S", text) for name in line.split(", ")}
+    entries = re.findall(r"(?m)^(\S.*?)(?: : .*)?\n +\S", text)
+    return {name for entry in entries for name in entry.split(", ")}
 
 
 def raises(value):

@@ -42,12 +42,12 @@ class Design:
 
     Parameters
     ----------
-    method
+    method : str or function
         Any method of :func:`netrecon.reconstruct`. Under ``forest``, a market's settings share
         their solutions. A function gets the same random numbers at each setting of a market.
-    settings
+    settings : list of LinkCosts
         The link costs to solve for.
-    market
+    market : dict, list of dict, or function
         Arguments for :func:`netrecon.chapter.artificial_market`, other than the seed.
         Given a list of such kinds, the markets take them in turn. Or a function that makes a
         :class:`netrecon.Market` from a random generator; the column ``generator`` names it.
@@ -58,11 +58,11 @@ class Design:
     runs
         If above zero, return many nearly optimal networks per setting, from this many
         independent runs of ``forest``, numbered in the column ``draw``.
-    anchors
+    anchors : list of LinkCosts
         Under ``pnwcr``, the settings that get long runs of their own. Each of the others polishes
         the network of a nearby one with the same α. Default: all of them. A setting with a curve of
         its own must be one.
-    statistics
+    statistics : dict
         Further columns: for each name, a function that makes a number from a network.
 
     Raises
