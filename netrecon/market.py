@@ -29,6 +29,8 @@ UNEQUAL_RULES = ("outside", "rescale", "refuse")
 NOISE = 10**13
 #: Rescaled liabilities are rounded to this many digits of the market's total.
 RESCALED_DIGITS = 12
+#: Rounding that nobody asked for gets a notice only if it moves an amount by more than this share.
+NEGLIGIBLE = Decimal("1e-9")
 
 
 class Market:
@@ -250,7 +252,8 @@ class _Ledger:
 
     def _note_rounding(self, before: list[Decimal]) -> None:
         pairs = list(zip(before, self.lent + self.borrowed, strict=True))
-        if any(x != amounts.from_units(units, self.unit) for x, units in pairs):
+        share = 0 if self.unit_chosen else NEGLIGIBLE
+        if any(abs(x - amounts.from_units(units, self.unit)) > share * x for x, units in pairs):
             lost = sum(1 for x, units in pairs if x and not units)
             self.notices.append(
                 f"Amounts were rounded to multiples of {amounts.show(self.unit)}."

@@ -65,3 +65,9 @@ def test_the_callers_decimal_precision_does_not_matter():
     with localcontext(prec=3), pytest.warns(nr.Notice, match="difference of 0.01"):
         market = nr.Market([12345.67, 0], [0, 12345.66])
     assert market.liability_units.tolist() == [0, 1234566, 1]
+
+
+def test_rounding_gets_a_notice_only_if_it_matters():
+    assert not nr.Market(["9000000", "30.283372771234567"], ["30.283372771234567", 9e6]).notices
+    with pytest.warns(nr.Notice, match="2 of them became zero"):
+        nr.Market(["1e15", "1e-6"], ["1e-6", "1e15"])
