@@ -5,13 +5,14 @@ correlated, mapped to the chosen distribution. Both sides are then scaled to one
 rounded to whole units, at least one each.
 """
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
 from netrecon._support.amounts import apportion
-from netrecon.errors import InputError, check_count, check_number
+from netrecon.errors import InputError, Notice, check_count, check_number
 from netrecon.market import Market
 
 DISTRIBUTIONS = ("lognormal", "pareto", "chi-squared", "uniform", "bootstrap")
@@ -28,7 +29,7 @@ def artificial_market(
     banks: int = 100,
     *,
     seed: int | Sequence[int] = 0,
-    distribution: str = "lognormal",
+    distribution: str | None = None,
     median: float = 100,
     sigma: float = 1.0,
     correlation: float = 0.0,
@@ -44,7 +45,8 @@ def artificial_market(
         A whole number, or several. The same seed gives the same market.
     distribution
         ``lognormal``, ``pareto`` (shape 2), ``chi-squared`` (2 degrees of freedom), ``uniform``
-        (from zero), or ``bootstrap``, which resamples ``sizes``.
+        (from zero), or ``bootstrap``, which resamples ``sizes``. Default: ``lognormal``, or
+        ``bootstrap`` if there are ``sizes``.
     median
         The median bank's size in units. The larger it is, the rarer are exact matches.
     sigma
@@ -62,8 +64,7 @@ def artificial_market(
     Raises
     ------
     InputError
-        If an argument is out of range, ``sizes`` comes with another distribution than
-        ``bootstrap``, or one bank outweighs all the others in every draw.
+        If an argument is out of range, or one bank outweighs all the others in every draw.
 
     Examples
     --------
@@ -75,7 +76,7 @@ def artificial_market(
     median = check_number("median", median, 1, 1e12)
     sigma = check_number("sigma", sigma, 0, MOST_SIGMA)
     correlation = check_number("correlation", correlation, -1, 1)
-    check_distribution(distribution, sizes)
+    distribution = check_distribution(distribution, sizes)
     parts = seed if isinstance(seed, Sequence) else [seed]
     rng = np.random.default_rng([check_count("seed", part) for part in parts])
     for _ in range(ATTEMPTS):
@@ -89,15 +90,19 @@ def artificial_market(
     raise InputError("In every draw one bank outweighed the rest. Use more banks or less skew.")
 
 
-def check_distribution(distribution: str, sizes: Sequence[float] | None) -> None:
-    """Refuse an unknown distribution, and sizes that it would not use."""
+def check_distribution(distribution: str | None, sizes: Sequence[float] | None) -> str:
+    """Return the distribution to draw from, and warn if it would not use ``sizes``."""
+    if distribution is None:
+        return "lognormal" if sizes is None else "bootstrap"
     if not isinstance(distribution, str) or distribution not in DISTRIBUTIONS:
         raise InputError(
             f"distribution must be one of {', '.join(DISTRIBUTIONS)}. For any other, give Design a "
             "function as its market."
         )
     if sizes is not None and distribution != "bootstrap":
-        raise InputError(f'sizes needs distribution="bootstrap"; {distribution} would not use it.')
+        message = f"{distribution} does not use sizes. Leave out distribution to draw from them."
+        warnings.warn(message, Notice, stacklevel=3)
+    return distribution
 
 
 def _relative_sizes(

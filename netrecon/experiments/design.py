@@ -118,7 +118,10 @@ class Design:
         if unknown := sorted({name for kind in self.kinds for name in kind} - set(known)):
             raise InputError(f"A market has no {unknown[0]}. It takes: {', '.join(known)}.")
         for kind in self.kinds:
-            check_distribution(kind.get("distribution", "lognormal"), kind.get("sizes"))
+            distribution = check_distribution(kind.get("distribution"), kind.get("sizes"))
+            if "sigma" in kind and distribution != "lognormal":
+                message = f"{distribution} sizes take no sigma, so that has no effect."
+                warnings.warn(message, Notice, stacklevel=4)
 
     def _check_anchors(self, anchors: Sequence[LinkCosts]) -> None:
         if self.method != "pnwcr":

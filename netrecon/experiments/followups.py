@@ -56,7 +56,7 @@ def follow_up(task: FollowUp, number: int, seed: int) -> dict[str, Rows]:
     market = artificial_market(seed=[seed, number], **task.market)
     starts = [Network(market.names, *links) for links in task.starts]
     rows = TASKS[task.method](task, market, starts, np.random.default_rng([seed, number, 2]))
-    return {"rows": [{"market": number, **vars(task.costs), **row} for row in rows]}
+    return {"rows": [{"market": number, **task.costs.columns(), **row} for row in rows]}
 
 
 def compile_task(method: str) -> None:

@@ -234,10 +234,10 @@ def scorecard(table: pd.DataFrame, shared: pd.DataFrame | None = None) -> pd.Dat
     rows = []
     for key, claim in CLAIMS.items():
         mean, low, high = interval(claim.effect(table))
-        row = {"topic": claim.topic, "claim": claim.text, "measure": claim.measure}
-        row |= {"effect": mean, "low": low, "high": high, "verdict": verdict(low, high)}
-        rows.append(row | {"caveat": claim.caveat, "key": key})
-    card = pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="number"))
+        words = (claim.topic, claim.text, claim.measure)
+        rows.append((*words, mean, low, high, verdict(low, high), claim.caveat, key))
+    columns = ["topic", "claim", "measure", "effect", "low", "high", "verdict", "caveat", "key"]
+    card = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="number"), columns)
     if shared is None:
         return card
     other = scorecard(shared)

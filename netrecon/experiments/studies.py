@@ -214,7 +214,7 @@ class Studies:
         InputError
             If the method is unknown, or ``number`` is negative.
         """
-        found = {}
+        found: dict[LinkCosts, Network] = {}
         for design, settings in self._parts(method, brief):
             solved = networks(design, number, self.seed)
             found |= {costs: solved[costs] for costs in settings}
@@ -373,7 +373,7 @@ class Studies:
             If there are no kinds, or the generator refuses one.
         """
         settings, effort = [LENDERS_PAY, MINIMUM_DENSITY], self.profile.effort
-        designs = [Design("pnwcr", settings, self.kind | market, effort) for market in markets]
+        designs = [Design("pnwcr", settings, _changed(self.kind, x), effort) for x in markets]
         return self._run(designs, self.side_markets)
 
     def skews(
@@ -425,7 +425,7 @@ class Studies:
             change = dict(variation)
             gamma = change.pop("gamma", BOTH_PAY.gamma_a)
             settings = [MINIMUM_DENSITY, LinkCosts(0.5, gamma, gamma)]
-            kinds = [{**kind, **change} for kind in usual]
+            kinds = [_changed(kind, change) for kind in usual]
             designs.append(_design(method, settings, kinds, self.profile.effort))
             labels.append({"variation": label})
         return self._labelled(designs, labels)
@@ -605,6 +605,13 @@ def _design(
     if method not in SEARCHES:
         return Design(method, [BOTH_PAY], market)
     return Design(method, settings, market, effort * EQUAL_MOVES if method == "forest" else effort)
+
+
+def _changed(kind: Kind, change: Kind) -> Kind:
+    """Change a kind of market. Its skew goes if it is no longer log-normal."""
+    if "sizes" in change or change.get("distribution", "lognormal") != "lognormal":
+        kind = {name: value for name, value in kind.items() if name != "sigma"}
+    return {**kind, **change}
 
 
 def _only(table: pd.DataFrame, settings: Iterable[LinkCosts]) -> pd.DataFrame:

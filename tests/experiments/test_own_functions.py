@@ -175,11 +175,23 @@ def test_effort_reaches_a_sampler_and_is_noted_where_it_cannot():
         Design("nwcr", effort=2)
 
 
+def test_sizes_are_drawn_from_or_else_noted():
+    market = Design("nwcr", market={"sizes": [1, 100]}).draw_market(0, 0)
+    drawn = artificial_market(seed=[0, 0], distribution="bootstrap", sizes=[1, 100])
+    assert market.assets.tolist() == drawn.assets.tolist()
+    with pytest.warns(nr.Notice, match="pareto does not use sizes"):
+        Design("nwcr", market={"distribution": "pareto", "sizes": [1, 100]})
+
+
+def test_a_skew_that_the_distribution_lacks_is_noted():
+    with pytest.warns(nr.Notice, match="pareto sizes take no sigma"):
+        Design("nwcr", market={"distribution": "pareto", "sigma": 2})
+
+
 @pytest.mark.filterwarnings("ignore::netrecon.Notice")
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"market": {"sizes": [1, 2]}}, "sizes needs"),
         ({"market": artificial_market(5)}, "lambda rng: market"),
         ({"market": lambda rng: [1, 2]}, "must return a Market"),
         ({"method": lambda market, costs, rng: np.zeros((100, 100))}, "total is off"),
