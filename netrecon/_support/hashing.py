@@ -45,6 +45,11 @@ def _logic(source: str) -> str:
     return digest(ast.dump(tree))
 
 
+def package_text() -> str:
+    """Hash every word of the package, for the pages that show its docstrings."""
+    return digest([file.read_text(encoding="utf-8") for file in sorted(all_sources())])
+
+
 def all_sources() -> set[Path]:
     """Return every module of the package, and their data files."""
     modules = {x for x in PACKAGE.rglob("*.py") if "_sources" not in x.relative_to(PACKAGE).parts}

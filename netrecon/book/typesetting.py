@@ -11,10 +11,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from netrecon._support.hashing import digest
+from netrecon._support.hashing import digest, package_text
 from netrecon.book.contents import BuildError
-from netrecon.book.inputs import package_version
 from netrecon.book.processes import say, started
+from netrecon.book.provenance import versions
 
 #: A process that loads Jupyter Book and then waits for a folder and its arguments. Collecting
 #: garbage and tidying up would take a good part of a short run.
@@ -45,7 +45,7 @@ def typeset(sources: Mapping[str, bytes], work: Path, builder: str) -> Path:
     """
     work, source = work / builder, work / builder / "source"
     outline = {name: _outline(name, content) for name, content in sources.items()}
-    stamp, state = work / "built", digest([outline, package_version(), str(work)])
+    stamp, state = work / "built", digest([outline, package_text(), versions(), str(work)])
     if not stamp.is_file() or stamp.read_text() != state:
         shutil.rmtree(work, ignore_errors=True)
     paths = {source / name: content for name, content in sources.items()}

@@ -105,3 +105,30 @@ def test_the_stylised_facts_are_judged_by_the_observed_range():
     assert facts.verdict.tolist() == ["holds", "holds", "fails"]
     assert facts.overshoots.tolist() == [True, False, False]
     assert facts.share.tolist() == [1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("errors", "verdict"),
+    [([0.39, 0.41, 0.43, 0.41], "unclear"), ([0.1, 0.12, 0.14, 0.1], "holds")],
+)
+def test_a_fact_needs_its_whole_interval_beyond_a_yardstick(errors, verdict):
+    networks = pd.DataFrame({"banks": 100, "links": 180, "core_error": errors, "assortativity": 0})
+    core = stylised_facts(networks).loc["core"]
+    assert (core.verdict, core.overshoots) == (verdict, False)
+
+
+def test_a_threshold_on_links_grows_with_the_market():
+    ends = ((100, 100), (107, 107), (100, 100))
+    rows = [
+        {"market": 0, **vars(costs), "low": low, "high": high}
+        for costs, (low, high) in zip(FOLLOWED, ends, strict=True)
+    ]
+    ranges = pd.DataFrame(rows).assign(tolerance=0.01, statistic="links")
+    verdicts = [survival(ranges, 0.01, banks).verdict["denser"] for banks in (50, 100)]
+    assert verdicts == ["forced", "contradicted"]
+
+
+def test_argentina_s_yardsticks_are_its_counts():
+    argentina = observed_markets().loc["Argentina"]
+    assert round(argentina.links_per_bank * argentina.banks) == 381
+    assert round(argentina.core_size) == 10

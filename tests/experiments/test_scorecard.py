@@ -145,3 +145,8 @@ def test_hub_statistics_by_hand():
         "hub_size": 0.75,
         "small_to_large": 0.5,
     }
+
+
+def test_the_hub_is_a_lender():
+    star = Network(list("abcd"), [0, 0, 0], [1, 2, 3], [1, 2, 3])
+    assert hub_statistics(star)["hub_links"] == 3

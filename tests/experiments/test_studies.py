@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from netrecon import InputError, Market, Network, describe, reconstruct
-from netrecon.experiments.controls import sorted_corner_rule
+from netrecon.experiments import Design, run, sorted_corner_rule
+from netrecon.experiments.design import solve_market
 from netrecon.experiments.profiles import PAPER_GAMMAS, Profile
 from netrecon.experiments.published import balance_sheets, calibration
 from netrecon.experiments.sharing import share
@@ -19,6 +20,7 @@ from netrecon.experiments.studies import (
 )
 from netrecon.generators import artificial_market
 from netrecon.methods.corner import sweep
+from netrecon.methods.engine.search import Trial
 from tests.helpers import REAL, assert_valid, awkward_market, needs_real_data
 
 
@@ -139,6 +141,26 @@ def test_calibrated_markets_copy_the_published_balance_sheets_in_turn(studies):
     argentine = artificial_market(12, seed=[0, 2], sigma=2.87, correlation=0.39)
     assert calibrated.market(2).assets.tolist() == argentine.assets.tolist()
     assert calibrated.bounds().cost.tolist() == pytest.approx(calibrated.main("forest").cost)
+
+
+def test_each_skew_is_that_of_its_markets(studies):
+    table = Studies("tiny", workers=1, banks=12).skews([0.7], [BOTH_PAY])
+    for sigma, rows in table.query("method == 'pnwcr'").groupby("sigma"):
+        kind = {"banks": 12, "sigma": sigma, "correlation": 0.7}
+        direct = run(Design("pnwcr", [BOTH_PAY], kind, studies.profile.effort), 2, workers=1)
+        assert rows.cost.tolist() == direct.cost.tolist()
+
+
+def test_the_two_searches_are_compared_at_equal_moves(studies, monkeypatch):
+    moves, cool = [], Trial.cool
+    monkeypatch.setattr(Trial, "cool", lambda *a: moves.append(a[3]) or cool(*a))
+    made = []
+    for method in ("pnwcr", "forest"):
+        design = studies.calibrated().design(method)
+        moves.clear()
+        solve_market(design, 0, 0)
+        made.append(sum(moves))
+    assert made[1] == pytest.approx(made[0], rel=0.25)
 
 
 def test_a_variation_reaches_both_searches_and_keeps_its_control(studies):

@@ -68,3 +68,25 @@ def test_each_setting_of_a_figure_gets_a_fresh_run_and_a_warm_one(starts):
     sweep(MARKETS[0], [BOTH_PAY, nr.LinkCosts(0.5, 0.75, 0.7)], np.random.default_rng(0), 0.01)
     assert starts[0::2] == [(None, None)] * 2
     assert [start for start, _ in starts[1::2]] == pytest.approx([best for _, best in starts[1::2]])
+
+
+def test_a_run_ends_as_cold_as_it_is_told_to():
+    nodes, rng = nodes_of(MARKETS[0]), np.random.default_rng(0)
+    order, tables = rule.random_order(nodes, rng), BOTH_PAY.tables(len(nodes.size))
+    cost = price(nodes, tables, rule.corner_rule(nodes, order))
+    tableau = annealing.lay_out(nodes, order)
+    last, best = annealing.anneal(nodes, tables, tableau, rng, cost, cost, 50_000, 5.0, 1e-6)
+    assert last == pytest.approx(best)
+    assert best < cost - 10
+
+
+def test_moves_are_swaps_and_reversals_as_in_the_paper(monkeypatch):
+    monkeypatch.setattr(annealing, "end_of_side", annealing.end_of_side.py_func)
+    nodes = nodes_of(MARKETS[0])
+    rng = np.random.default_rng(0)
+    moves = [annealing.draw_move.py_func(nodes, rng) for _ in range(2000)]
+    assert np.mean([move.swap for move in moves]) == pytest.approx(0.7, abs=0.05)
+    for swap, expected in ((True, "aecdbf"), (False, "aedcbf")):
+        order = list("abcdef")
+        annealing.rearrange.py_func(order, annealing.Move(1, 4, swap))
+        assert "".join(order) == expected
