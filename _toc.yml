@@ -36,6 +36,7 @@ parts:
       - file: book/notation
       - file: book/changing
       - file: book/instructors
+      - file: book/assignments
       - file: book/rebuilding
       - file: book/provenance
   - caption: Reference

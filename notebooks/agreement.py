@@ -375,7 +375,7 @@ dealt = solve(designs, studies.markets)
 #
 # Unequal sizes can give a core by themselves. So we also show two networks that are built from
 # sizes alone, with no costs and no deals. One is the sorted corner rule, before any deal. The other
-# is the **fitness model** `musmeci`, in which larger banks are more likely to be linked.
+# is **links by size**, `musmeci`, in which larger banks are more likely to be linked.
 
 # %%
 planner = at(studies.main("forest"), both_pay)
@@ -383,7 +383,7 @@ fitness = studies.controls().query("method == 'musmeci'")
 observed = findings.observed_markets().core_error
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-compared = {"Fitness model": fitness, "The planner": planner.reset_index()}
+compared = {"Links by size": fitness, "The planner": planner.reset_index()}
 beside = [rows.assign(case=x, rule="No deals", bill=rows.cost) for x, rows in compared.items()]
 table = pd.concat([dealt, *beside], ignore_index=True)
 table["excess"] = table.bill / table.market.map(planner.cost) - 1
@@ -514,7 +514,7 @@ methods = {
     "Side payments": partial(dealing, start="halaj-kok", rule="Side payments"),
     "Consent": partial(dealing, start="halaj-kok", rule="Consent"),
     "Sorted": sorted_corner_rule,
-    "Fitness": "musmeci",
+    "By size": "musmeci",
 }
 designs = {}
 for name, change in changes.items():

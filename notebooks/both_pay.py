@@ -18,7 +18,8 @@
 #
 # - how the two discounts combine when lenders and borrowers share the cost;
 # - what dependency and assortativity measure;
-# - why a side's hubs can depend on the other side's discount as well as its own.
+# - why a side's hubs can depend on the other side's discount as well as its own;
+# - how to tell whether a search was long enough for a picture.
 
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
@@ -27,13 +28,13 @@ markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
 sigma = 1.0  # how unequal the banks are: the standard deviation of log size
 correlation = 0.0  # between the logarithms of a bank's assets and liabilities
+effort = 1.0  # multiplies the moves of every search
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import math
 import warnings
-from string import ascii_lowercase
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -48,27 +49,25 @@ warnings.filterwarnings("ignore", "All-NaN")  # An undefined statistic leaves it
 # %% [markdown]
 # ## A grid of settings
 #
-# The study of [the previous chapter](lenders_pay.py) also solved each market at $\alpha = 0.5$, on
-# a grid of $\gamma_A$ and $\gamma_L$. We take those rows from its table, and average over the
-# markets. Any one statistic is then a small table of its own. Here is part of that for the number
-# of links.
+# Besides [letting lenders pay](lenders_pay.py), the paper's study solves each market at
+# $\alpha = 0.5$, on a grid of $\gamma_A$ and $\gamma_L$. We take those rows from its table, and
+# average over the markets. Any one statistic is then a small table of its own. Here is part of that
+# for the number of links.
 
 # %%
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
+kind = {"banks": banks, "sigma": sigma, "correlation": correlation}
+studies = Studies(profile, seed, markets, workers, scheduler, effort=effort, **kind)
 table = studies.main("pnwcr")
-shared = table[table.alpha == 0.5]
-means = shared.groupby(["gamma_a", "gamma_l"]).mean(numeric_only=True)
+both = table[table.alpha == 0.5]
+means = both.groupby(["gamma_a", "gamma_l"]).mean(numeric_only=True)
 
 coarse = [0.5, 0.7, 0.9, 1.0]
 means.links.unstack("gamma_a").reindex(index=coarse, columns=coarse).round(1)
 
 # %% [markdown]
-# Each of the sixteen settings in which both discounts are 0.5, 0.7, 0.9 or 1 gets long searches of
-# its own. At the paper's size the grid is finer, with steps of 0.05 up to 0.9 and of 0.025 beyond.
-# To save time, a setting in between only polishes the network of a nearby one of the sixteen. So
-# the picture between them is [little more than an interpolation](../book/reference/experiments.md).
+# At the paper's size the grid has thirteen values of each $\gamma$, in steps of 0.05 up to 0.9 and
+# of 0.025 beyond. Every market gets a search of its own at every setting. There are so many that we
+# keep them short, and [check below](#were-the-searches-long-enough) what that does.
 #
 # ## Two more statistics
 #
@@ -113,7 +112,7 @@ fig.supylabel(r"Borrowers' $\gamma_L$")
 plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-method, count = shared.method.iloc[0], shared.market.nunique()
+method, count = both.method.iloc[0], both.market.nunique()
 strongest, weakest = means.index.min(), means.index.max()
 steep, flat = means.loc[strongest], means.loc[weakest]
 defined = means[statistics].dropna(axis="columns").columns
@@ -122,10 +121,10 @@ page.figure(
     "both",
     fig,
     data=means[statistics].reset_index(),
-    caption=rf"""Both sides pay ($\alpha = 0.5$): the paper's Figure 2, recomputed with `{method}`.
-    Each cell is one of {len(means)} settings, and its colour is the mean over {count} markets of
-    {studies.banks} banks, with $\sigma = {studies.sigma:g}$ and a correlation of
-    {studies.correlation:g} between the sides.""",
+    caption=rf"""Both sides pay ($\alpha = 0.5$): the paper's Figure 2, recomputed from
+    {len(both):,} searches with `{method}`. Each cell is one of {len(means)} settings, and its
+    colour is the mean over {count} markets of {studies.banks} banks, with
+    $\sigma = {studies.sigma:g}$ and a correlation of {studies.correlation:g} between the sides.""",
     alt=f"""One heat map over the two discounts for each statistic. From the top right corner to the
     bottom left, the means go as follows: {"; ".join(ends)}.""",
 )
@@ -140,7 +139,7 @@ page.figure(
 # and give the range in which most markets lie.
 
 # %%
-diagonal = shared[shared.gamma_a == shared.gamma_l]
+diagonal = both[both.gamma_a == both.gamma_l]
 corners = diagonal[diagonal.gamma_a.isin([diagonal.gamma_a.min(), diagonal.gamma_a.max()])]
 spread = corners.groupby("gamma_a")[statistics].quantile([0.1, 0.5, 0.9]).T
 
@@ -153,36 +152,13 @@ page.table(
     half of the markets lie below the value shown.""",
     formats=".3g",
 )
-
-
-def panel(statistic: str) -> str:
-    """Return the letter of a statistic's panel, if it has one."""
-    return f" ({ascii_lowercase[statistics.index(statistic)]})" if statistic in statistics else ""
-
-
-if means.links.nunique() == 1:
-    page.say(f"""
-        These markets have {flat.links:.0f} links at every setting, so the discounts have little or
-        nothing to rearrange.
-    """)
-page.say(rf"""
-    **Along the diagonal**, from $\gamma = {weakest[0]:g}$ to $\gamma = {strongest[0]:g}$, the mean
-    cost{panel("cost")} goes from {flat.cost:.1f} to {steep.cost:.1f}. The number of links goes from
-    {flat.links:.0f} to {steep.links:.0f}, and the core{panel("core_size")} from
-    {flat.core_size:.1f} banks to {steep.core_size:.1f}. The paper finds a lower cost, more links
-    and a larger core.
-""")
 in_the_paper = pd.Series({"cost": -1, "links": 1, "core_size": 1, "assortativity": -1})  # Signs.
 agrees = (steep - flat)[in_the_paper.index] * in_the_paper > 0
 page.glue(agreeing=agrees.sum(), compared=len(agrees))
-if means.assortativity.notna().all():
-    sign = "negative at every setting" if means.assortativity.max() < 0 else "not always negative"
-    page.say(f"""
-        **Mean assortativity**{panel("assortativity")} is {sign}. Along the diagonal it goes from
-        {flat.assortativity:.2f} to {steep.assortativity:.2f}, and the paper has it falling. A
-        sparse network is mostly leaves that hang from other banks, which can give a negative value
-        with no discount at all.
-    """)
+page.say(f"""
+    As both discounts grow, the paper finds a lower cost, more links, a larger core and a more
+    negative assortativity. Our means move that way for {agrees.sum()} of those {len(agrees)}.
+""")
 
 # %% [markdown]
 # ## Where the lenders' hubs are largest
@@ -199,30 +175,67 @@ if means.assortativity.notna().all():
 means[["lender_concentration", "lender_dependency"]].nlargest(3, "lender_concentration").round(4)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-concentration, dependency = means.lender_concentration, means.lender_dependency
-if min(concentration.nunique(), dependency.nunique()) == 1:
+if means.lender_concentration.nunique() == 1:
     page.say("In these markets no setting stands out.")
 else:
-    peak_a, peak_l = concentration.idxmax()
-    together = dependency.corr(concentration)
-    reason = " When a few lenders take all the extra links, the others keep a single borrower."
+    peak_a, peak_l = means.lender_concentration.idxmax()
     page.say(rf"""
-        Lender concentration{panel("lender_concentration")} peaks at $\gamma_A = {peak_a:g}$ and
-        $\gamma_L = {peak_l:g}$, as nearly as the sixteen settings can tell. The paper puts the peak
-        at a low $\gamma_L$, with $\gamma_A$ between 0.5 and 0.9. Over the settings, lender
-        dependency{panel("lender_dependency")} has a correlation of {together:.2f} with that
-        concentration.{reason if together > 0.5 else ""}
+        Lender concentration is highest at $\gamma_A = {peak_a:g}$ and $\gamma_L = {peak_l:g}$. The
+        paper puts the peak at a low $\gamma_L$, with $\gamma_A$ between 0.5 and 0.9.
+        [The scorecard](scorecard.py#signs) asks whether ours stands out from the noise.
     """)
 
 # %% [markdown]
 # The borrowers' panels should be the lenders' panels reflected in the diagonal, because the model
 # and our markets treat the two sides alike. The second exercise tests that.
 #
+# ## Were the searches long enough?
+#
+# A search in this figure has an eighth of the moves of those in the paper's Figure 1. A short one
+# ends at a dearer network, which matters little here if every cell suffers alike. So we solve a
+# coarse grid again with four times the moves, and ask two things. How far does each surface shift?
+# And does it keep its shape, so that the two correlate over the settings?
+
+# %%
+longer = studies.lengths()
+problem = ["market", "gamma_a", "gamma_l"]
+shorter = both.merge(longer[problem], on=problem)
+before, after = (rows.groupby(problem[1:])[statistics].mean() for rows in (shorter, longer))
+varies = (before.nunique() > 1) & (after.nunique() > 1)
+lengths = pd.DataFrame(
+    {
+        "Lowest cell": before.min(),
+        "Highest cell": before.max(),
+        "Mean shift": (after - before).mean(),
+        "Correlation": before.loc[:, varies].corrwith(after.loc[:, varies]),
+    },
+    index=statistics,
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+page.table(
+    "lengths",
+    lengths.rename(index=STATISTIC_LABELS).rename_axis("Statistic"),
+    caption=f"""What four times the moves would change, at {len(before)} settings of
+    {longer.market.nunique()} markets. The first two columns give the range of the short searches'
+    surface. The shift is the longer searches' mean less theirs.""",
+    formats=dict.fromkeys(lengths, ".3g") | {"Correlation": ".2f"},
+)
+
+# %% [markdown]
+# In the full run, [the table](#lengths) shows every surface keeping its shape, and shifting by a
+# small part of its range. That is why we settle for this length. It is enough for the slopes and
+# ridges that the eye picks out. It is not enough to rank cells of nearly the same colour, such as
+# those along the ridge of a dependency panel.
+#
+# The parameter `effort` multiplies the moves of every search. At `effort = 8` each cell gets a long
+# one, which is a job for [a cluster](../book/reference/experiments.md#more-than-one-machine).
+#
 # ## Further reading
 #
 # The paper discusses its Figure 2 in section 4.3.
 # [Anand et al. (2018)](../book/references.bib#anand2018) report dependency and assortativity for
-# observed markets, and [a later chapter](real_networks.py) sets ours beside them.
+# observed markets. [A later chapter](real_networks.py) sets ours beside them.
 #
 # ## Exercises
 
@@ -230,6 +243,10 @@ else:
 # **Exercise: One discount each.** With $\gamma_L = 1$, borrowers pay $\tfrac12$ for every link.
 # Predict how the number of links at $\alpha = 0.5$, $\gamma_A = 0.7$, $\gamma_L = 1$ compares with
 # that at $\alpha = 1$, $\gamma_A = 0.7$. Then check.
+
+# %% tags=["starter"]
+rows = at(table, nr.LinkCosts(0.5, 0.7, 1))  # One row for each market.
+# The table's rows at alpha = 1 come from longer searches, which tend to find fewer links.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -244,6 +261,10 @@ for alpha in (0.5, 1):
 # %% [markdown] tags=["exercise"]
 # **Exercise: Test the mirror.** Compare the mean lender dependency at $(\gamma_A, \gamma_L)$ with
 # the mean borrower dependency at $(\gamma_L, \gamma_A)$. Why might the two differ?
+
+# %% tags=["starter"]
+lenders = means.lender_dependency.unstack("gamma_a")  # A row for each gamma_l.
+# Build the borrowers' table, and turn it with .T. To check: the diagonal must stay where it is.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**

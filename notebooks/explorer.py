@@ -122,6 +122,8 @@ page.figure(
     alt=f"""Four rings of banks with the hubs inside. In turn, the busiest bank has
     {", ".join(map(str, busiest.values()))} links.""",
 )
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.table(
     "regimes",
     pd.DataFrame(

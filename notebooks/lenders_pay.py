@@ -29,12 +29,12 @@ markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
 sigma = 1.0  # how unequal the banks are: the standard deviation of log size
 correlation = 0.0  # between the logarithms of a bank's assets and liabilities
+effort = 1.0  # multiplies the moves of every search
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import math
-from string import ascii_lowercase
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -42,10 +42,12 @@ import seaborn as sns
 
 import netrecon as nr
 from netrecon.chapter import (
+    REGIMES,
     STATISTIC_LABELS,
     Page,
     Studies,
     artificial_market,
+    at,
     interval,
     name_panel,
     panels,
@@ -109,9 +111,8 @@ small.groupby("gamma_a")[statistics].mean().T.round(3)
 # results in a cache, so that only the first call is slow. It returns the same kind of table.
 
 # %%
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
+kind = {"banks": banks, "sigma": sigma, "correlation": correlation}
+studies = Studies(profile, seed, markets, workers, scheduler, effort=effort, **kind)
 table = studies.main("pnwcr")
 lenders = table[table.alpha == 1]
 lenders[["market", "gamma_a", "cost", "links", "core_size"]].head().round(2)
@@ -144,26 +145,16 @@ plt.show()
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 means = lenders.groupby("gamma_a").mean(numeric_only=True)
 low, high = means.index.min(), means.index.max()
-steep, flat = means.loc[low], means.loc[high]
 method, count = lenders.method.iloc[0], lenders.market.nunique()
-
-
-def change(start: float, end: float, form: str = ".3g") -> str:
-    """Say how a mean changes, as far as the digits shown can tell."""
-    if math.isnan(start) or math.isnan(end):
-        return "is undefined at one end or both"
-    if format(start, form) == format(end, form):
-        return f"stays at {start:{form}}"
-    return f"{'rises' if end > start else 'falls'} from {start:{form}} to {end:{form}}"
 
 
 def alt_text(means: pd.DataFrame) -> str:
     """Describe the curves from right to left."""
-    changes = [
-        f"{STATISTIC_LABELS[name].lower()} {change(means[name].iloc[-1], means[name].iloc[0])}"
+    ends = [
+        f"{STATISTIC_LABELS[name]}: {means[name].iloc[-1]:.3g} to {means[name].iloc[0]:.3g}."
         for name in statistics
     ]
-    return f"One panel for each statistic. As the discount grows, {'; '.join(changes)}."
+    return f"One panel for each statistic, from no discount to the strongest. {' '.join(ends)}"
 
 
 page.figure(
@@ -179,37 +170,20 @@ page.figure(
 
 # %% [markdown]
 # Read each panel of [the figure](#lenders) from right to left. At $\gamma_A = 1$ there is no
-# discount, and the model is minimum density. The discount grows as we move left.
-
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-def moves(statistic: str, form: str) -> str:
-    """Name a statistic's panel, if it has one, and say how its mean changes."""
-    panel = f"({ascii_lowercase[statistics.index(statistic)]}) " if statistic in statistics else ""
-    return panel + change(flat[statistic], steep[statistic], form)
-
-
-page.say(rf"""
-    From $\gamma_A = {high:g}$ to $\gamma_A = {low:g}$, **the cost** {moves("cost", ".1f")}. Each of
-    the {studies.banks} lenders must pay 1 for its first link, so no network costs less than
-    {studies.banks}.
-
-    **The density** {moves("density", ".2%")}, and the number of links {moves("links", ".0f")}. A
-    discount can add links, because several cheap ones may cost less than one dear one.
-
-    **Lender concentration** {moves("lender_concentration", ".3f")}. The busiest lender's number of
-    links {moves("hub_links", ".0f")}, and the share of lenders with a single link
-    {moves("one_link_lenders", ".0%")}.
-
-    **Borrower concentration** {moves("borrower_concentration", ".3f")}. Borrowers pay nothing
-    here, so any change in it is a side effect of what suits the lenders.
-
-    **The rank correlation** {moves("rank_correlation", "+.2f")}. Two forces act on it. A hunt for
-    exact matches pairs banks of like size, which raises it. A large lender that serves many small
-    borrowers leaves the large borrowers to the small lenders, which lowers it.
-
-    **The number of banks in the core** {moves("core_size", ".1f")}.
-""")
+# discount, and the model is minimum density. The discount grows as we move left. In the full run,
+# this is what happens.
+#
+# - **The cost** falls towards a floor. Each lender must pay 1 for its first link, so no network
+#   costs less than the number of lenders.
+# - **The density** rises, because several cheap links may cost less than one dear one.
+# - **Lender concentration** rises steeply. A few lenders take the extra links, and more of the
+#   others keep a single borrower.
+# - **Borrower concentration** rises too. Borrowers pay nothing here, so that is a side effect of
+#   what suits the lenders.
+# - **The rank correlation** turns negative. With no discount, the hunt for exact matches pairs
+#   banks of like size. With one, a large lender serves many small borrowers, which leaves the large
+#   borrowers to the small lenders.
+# - **The core** grows a little.
 
 # %% [markdown]
 # ## Is that what the paper found?
@@ -230,6 +204,8 @@ by_market = lenders.set_index(["gamma_a", "market"])[list(in_the_paper)].round(9
 changes = by_market.loc[lenders.gamma_a.min()] - by_market.loc[lenders.gamma_a.max()]
 directions = pd.DataFrame(
     {
+        "No discount": by_market.loc[lenders.gamma_a.max()].mean(),
+        "Strongest discount": by_market.loc[lenders.gamma_a.min()].mean(),
         "In the paper": in_the_paper,
         "Rises": (changes > 0).sum(),
         "Stays": (changes == 0).sum(),
@@ -241,17 +217,16 @@ directions = pd.DataFrame(
 page.table(
     "directions",
     directions.rename(index=STATISTIC_LABELS).rename_axis("Statistic"),
-    caption=rf"""The direction in the paper's Figure 1, and the number of our {count} markets in
-    which each statistic rises, stays and falls from $\gamma_A = {high:g}$ to {low:g}.""",
+    caption=rf"""The means at $\gamma_A = {high:g}$ and {low:g}, the direction in the paper's Figure
+    1, and the number of our {count} markets in which each statistic rises, stays and falls.""",
+    formats=".4g",
 )
 ways = {name: words.split()[0].capitalize() for name, words in in_the_paper.items()}
 agreeing = [name for name, way in ways.items() if directions.loc[name, way] > count / 2]
-others = [STATISTIC_LABELS[name].lower() for name in ways if name not in agreeing]
 page.glue(agreeing=len(agreeing), compared=len(ways))
-exceptions = f" They do not for: {', '.join(others)}." if others else ""
 page.say(f"""
     In [the table](#directions), most markets go the paper's way for {len(agreeing)} of the
-    {len(ways)} statistics.{exceptions}
+    {len(ways)} statistics.
 """)
 
 # %% [markdown]
@@ -263,7 +238,9 @@ page.say(f"""
 #
 # With $\alpha = 0$ the borrowers pay. Our markets draw both sides from one distribution, so
 # the picture should be the same with the sides exchanged. This says nothing new about the model.
-# It tests the code, which could have favoured one side by mistake.
+# It tests the code, which could have favoured one side by mistake. These problems get
+# [short searches](both_pay.py#were-the-searches-long-enough), so their networks are a little dearer
+# than those above.
 
 # %%
 borrowers = table[table.alpha == 0]
@@ -276,16 +253,15 @@ page.figure(
     "borrowers",
     fig,
     data=borrowers[["market", "gamma_l", *statistics]].reset_index(drop=True),
-    caption=r"Borrowers pay ($\alpha = 0$), on the same markets, against $\gamma_L$.",
+    caption=r"Borrowers pay ($\alpha = 0$), on the same markets, from short searches.",
     alt=alt_text(mirror_means),
 )
-mirrored = mirror_means.iloc[0]
+long_runs = studies.regimes()
+lending, borrowing = (at(long_runs, REGIMES[name]) for name in ("Lenders pay", "Borrowers pay"))
 page.say(rf"""
-    At the left edge of [the figure](#borrowers), the borrowers' concentration is
-    {mirrored.borrower_concentration:.3f} and the cost is {mirrored.cost:.1f}. In
-    [the figure](#lenders), the lenders' concentration was {steep.lender_concentration:.3f} and the
-    cost {steep.cost:.1f}. The two sides of one market differ, so the match is exact only in the
-    mean of very many markets.
+    For a closer test, both cases have long searches at $\gamma = 0.7$. The mean cost is then
+    {lending.cost.mean():.1f} when lenders pay, and {borrowing.cost.mean():.1f} when borrowers do.
+    The two sides of one market differ, so the match is exact only in the mean of very many markets.
 """)
 
 # %% [markdown]
@@ -302,6 +278,12 @@ page.say(rf"""
 # network stays the same. For one market, price the minimum-density network at $\gamma_A = 0.7$.
 # How much of the fall in cost is due to rearranging the links?
 
+# %% tags=["starter"]
+found = studies.networks("pnwcr", 0)  # The first market's network at each setting.
+flat, discounted = nr.LinkCosts(1, 1, 1), nr.LinkCosts(1, 0.7, 1)
+# costs.of(network) prices a network. To check: the two parts must add up to this.
+whole_fall = flat.of(found[flat]) - discounted.of(found[discounted])
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # The part that comes from repricing needs no change in behaviour, so a falling cost
@@ -309,8 +291,7 @@ page.say(rf"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-found = studies.networks("pnwcr", 0)
-sparse, discounted = found[nr.LinkCosts(1, 1, 1)], nr.LinkCosts(1, 0.7, 1)
+sparse = found[flat]
 start, repriced, end = sparse.links, discounted.of(sparse), discounted.of(found[discounted])
 print(f"With no discount the cost is {start}.")
 print(f"Repricing saves {start - repriced:.1f}, and rearranging saves {repriced - end:.1f}.")
@@ -320,6 +301,10 @@ print(f"Repricing saves {start - repriced:.1f}, and rearranging saves {repriced 
 # from one end of the curve to the other. Is a change in its mean then in doubt? Take each market's
 # difference between $\gamma_A = 0.5$ and 1, and find a confidence interval for the mean.
 
+# %% tags=["starter"]
+core = lenders.pivot(index="market", columns="gamma_a", values="core_size")
+# To check: interval(pd.Series([1, 2, 3])) gives a mean of 2, between -0.48 and 4.48.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # The shading shows how markets differ, and it does not narrow as markets are added.
@@ -328,13 +313,16 @@ print(f"Repricing saves {start - repriced:.1f}, and rearranging saves {repriced 
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-core = table[table.alpha == 1].pivot(index="market", columns="gamma_a", values="core_size")
 mean, lower, upper = interval(core[0.5] - core[1.0])
 print(f"{mean:.2f} banks, 95% interval {lower:.2f} to {upper:.2f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: Take the effect away.** The discount matters only if some lender must have a second
 # link. Think of a market in which none must, and run the small experiment on it.
+
+# %% tags=["starter"]
+mine = artificial_market(20, seed=seed, sigma=1)  # Change this market.
+# To check: it should have 20 links, at a cost of 20, whatever gamma_a is.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**

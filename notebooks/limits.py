@@ -18,6 +18,7 @@
 # %% tags=["parameters"]
 profile = "quick"  # "paper" for the full size
 seed = 0
+banks = 100  # in each market
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 import collections
@@ -64,9 +65,9 @@ periods = 8 if profile == "paper" else 3
 
 
 # %%
-def with_capital(banks: nr.Market, number: int) -> nr.Market:
-    ratio = np.random.default_rng([seed, number, 1]).lognormal(0, 0.3, len(banks))
-    return nr.Market(banks.assets, banks.liabilities, capital=np.ceil(ratio * banks.assets))
+def with_capital(market: nr.Market, number: int) -> nr.Market:
+    ratio = np.random.default_rng([seed, number, 1]).lognormal(0, 0.3, len(market))
+    return nr.Market(market.assets, market.liabilities, capital=np.ceil(ratio * market.assets))
 
 
 def floors(market: nr.Market, limit: float) -> np.ndarray:
@@ -89,15 +90,10 @@ def can_meet(market: nr.Market, limit: float) -> bool:
 
 
 LIMITS = [None, 1, 0.5, 0.25, 0.15, 0.1]
-markets, refused = [], 0
-for number in itertools.count():
-    market = with_capital(artificial_market(100, seed=(seed, number), median=1000), number)
-    if can_meet(market, LIMITS[-1]):
-        markets.append(market)
-    else:
-        refused += 1
-    if len(markets) == count:
-        break
+drawn = (with_capital(artificial_market(banks, seed=(seed, k), median=1000), k) for k in range(500))
+markets = list(itertools.islice((x for x in drawn if can_meet(x, LIMITS[-1])), count))
+if len(markets) < count:
+    raise nr.InputError(f"Too few markets of {banks} banks can meet the tightest of LIMITS.")
 
 try:
     nr.reconstruct(markets[0], terms=nr.Terms(limit=0.03))
@@ -131,23 +127,20 @@ real = findings.observed_markets()
 
 shown = {limit: "none" if limit is None else f"{limit:.0%}" for limit in LIMITS}
 rows = pd.DataFrame(
-    {"costs": name, "limit": shown[limit], "market": k, "full": result.links_at_limit}
+    {"costs": name, "limit": shown[limit], "market": k, "gap": result.gap}
     | nr.describe(result.network)
     for (name, limit, k), result in results.items()
 )
-rows = rows.assign(links_per_bank=rows.links / rows.banks, core=rows.core_size / rows.banks)
+rows = rows.assign(links_per_bank=rows.links / rows.banks)
 grouped = rows.groupby(["costs", "limit"], sort=False)
 means, low, high = grouped.mean(), grouped.min(), grouped.max()
 titles = {
     "links_per_bank": "Links per bank",
-    "core": "Core share",
     "borrower_concentration": "Borrower concentration",
     "lender_dependency": "Lender dependency",
     "assortativity": "Assortativity",
-    "core_error": "Core error score",
 }
-fig, axes = panels(3, 2, height=7.2, sharex=True)
-fig.set_figwidth(5.4)
+fig, axes = panels(2, 2, height=5, width=5.4, sharex=True)
 steps = np.arange(len(LIMITS))
 for ax, (key, title) in zip(axes, titles.items(), strict=True):
     for name, colour, marker in zip(SETTINGS, PALETTE, "os", strict=False):
@@ -161,67 +154,32 @@ for ax in axes[-2:]:
     ax.set_xticks([*steps, len(steps)], [*(x.rstrip("%") for x in shown.values()), "real"])
     ax.set_xlabel("Limit (% of capital)")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-over = f"{count} markets" if count > 1 else "one market"
 plt.show()
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 page.figure(
     "tightening",
     fig,
-    data=rows[["costs", "limit", "market", "density", "lender_concentration", *titles]],
-    caption=f"""Cheap networks as the limit tightens from left to right, for {over} of 100 banks.
-    Lines are means, and any coloured bands span the markets. Black marks and the
-    grey band are [six observed markets](real_networks.py). They differ in size, so (a) gives
-    density as links per bank. No real values are published for (c).""",
-    alt="Six line charts of network statistics against the limit, beside six real markets.",
+    data=rows[["costs", "limit", "market", "gap", *titles]],
+    caption=f"""Cheap networks of {banks} banks as the limit tightens from left to right. Lines are
+    means, and any coloured bands span the markets ({count} in all). Black marks and the grey band
+    are [six observed markets](real_networks.py), for which no concentration is published. These are
+    short searches: the widest gap to a lower bound is {rows.gap.max():.0%} of the cost.""",
+    alt="Four line charts of network statistics against the limit, beside six real markets.",
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-free, basel, tight = (means.loc["γ = 0.7", limit] for limit in ("none", "25%", "10%"))
-
-
-def beside_real(key: str, spec: str) -> str:
-    least, most = real[key].min(), real[key].max()
-    place = "below" if basel[key] < least else "above" if basel[key] > most else "within"
-    return f"{basel[key]:{spec}}, {place} the real range of {least:{spec}} to {most:{spec}}"
-
-
-def trend(key: str, spec: str) -> str:
-    verb = "rises" if tight[key] > free[key] else "falls"
-    return f"{verb} from {free[key]:{spec}} with no limit to {tight[key]:{spec}} at 10%"
-
-
-left_out = (
-    f"Of the {count + refused} markets drawn, {refused} could not meet a limit of 10%."
-    if refused
-    else "No market had to be left out."
-)
-hubs, flat = means.loc["γ = 0.7"].borrower_concentration, means.loc["γ = 1"]
-widest = max(x.gap for (_, limit, _), x in results.items() if limit == 0.25)
-floor = np.mean([floors(market, 0.25).mean() for market in markets])
-page.say(f"""
-    Read [the figure](#tightening) along the line for γ = 0.7. With no limit there are
-    {free.links_per_bank:.1f} links per bank. **With capital about equal to lending, the number at
-    25% is {beside_real("links_per_bank", ".1f")}.** That is a density of {basel.density:.1%}. The
-    floors alone come to {floor:.1f} links per bank, and {basel.full / basel.links:.0%} of the links
-    sit at their limit. {left_out}
-
-    The core's share of the banks {trend("core", ".0%")}. At 25% it is
-    {beside_real("core", ".0%")}. Concentration is zero when all banks on a side have equally many
-    links. Among lenders it {trend("lender_concentration", ".3f")}. Among borrowers it stays between
-    {hubs.min():.3f} and {hubs.max():.3f}, against at most {flat.borrower_concentration.max():.3f}
-    at γ = 1.
-
-    Does the right number of links bring the right shape? At 25%, assortativity is
-    {beside_real("assortativity", ".2f")}; at γ = 1 it is {flat.assortativity["25%"]:.2f}. The core
-    error score, which is lower the better a core and a periphery describe the links, is
-    {beside_real("core_error", ".2f")}. Lender dependency, the share of a bank's lending that goes
-    to its largest borrower, is {beside_real("lender_dependency", ".2f")}. The limit itself caps
-    that share, since it cuts a bank's lending into loans of equal size.
-
-    These are short searches, and their networks are cheap but not proven cheapest. At 25%, the
-    gap between a network's cost and its lower bound is up to {widest:.0%}.
-""")
+# %% [markdown]
+# Read [the figure](#tightening) from left to right. In the full run, **a limit of 25% brings the
+# number of links into the real range** (a), with or without the discount. The floors alone account
+# for most of those links.
+#
+# The discount decides where they end. Concentration (b) is zero when all borrowers have equally
+# many lenders, and it is higher with the discount, which crowds the loans on to a few hubs. So busy
+# banks deal more with quiet ones, and assortativity (d) is lower.
+#
+# The right number of links does not bring the right amounts. Lender dependency (c) is the share of
+# a bank's lending that goes to its largest borrower. A limit cuts that lending into equal loans,
+# and so takes the share below that of any real market.
 
 # %% [markdown]
 # ## On realistic bank sizes
@@ -232,7 +190,8 @@ page.say(f"""
 # that can. Since capital is our assumption, we also halve it and double it.
 
 # %%
-calibrated, sources = Studies(profile, seed).calibrated(), list(findings.calibration())
+calibrated = Studies(profile, seed, banks=banks).calibrated()
+sources = list(findings.calibration())
 MULTIPLES = {"Half": 0.5, "Equal": 1, "Double": 2}
 tried, rebuilt = [], collections.Counter()
 for capital, multiple in MULTIPLES.items():
@@ -243,53 +202,34 @@ for capital, multiple in MULTIPLES.items():
         row = {"capital": capital, "source": source, "feasible": can_meet(market, limit)}
         if row["feasible"] and rebuilt[capital, source] < count:
             rebuilt[capital, source] += 1
-            statistics = nr.describe(rebuild(market, SETTINGS["γ = 0.7"], limit=limit).network)
-            row["links_per_bank"] = statistics["links"] / statistics["banks"]
-            row["core_error"] = statistics["core_error"]
+            network = rebuild(market, SETTINGS["γ = 0.7"], limit=limit).network
+            row["links_per_bank"] = network.links / banks
         tried.append(row)
-tried = pd.DataFrame(
-    tried, columns=["capital", "source", "feasible", "links_per_bank", "core_error"]
-)
+tried = pd.DataFrame(tried, columns=["capital", "source", "feasible", "links_per_bank"])
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-by_source = tried.groupby(["capital", "source"], sort=False)
+by_capital = tried.groupby("capital", sort=False)
 page.table(
     "calibrated",
     pd.DataFrame(
         {
-            "Markets": by_source.size(),
-            "Can meet 25%": by_source.feasible.sum(),
-            "Rebuilt": by_source.links_per_bank.count(),
-            "Links per bank": by_source.links_per_bank.mean(),
-            "Core error": by_source.core_error.mean(),
+            "Markets": by_capital.size(),
+            "Can meet 25%": by_capital.feasible.sum(),
+            "Rebuilt": by_capital.links_per_bank.count(),
+            "Links per bank": by_capital.links_per_bank.mean(),
         }
-    )
-    .rename_axis(["Capital", "Sizes like those of"])
-    .reset_index(),
-    caption="""The calibrated markets under a limit of 25%, with both sides paying at γ = 0.7. A
-    bank's capital is about half of its lending, equal to it, or double.""",
-    formats={"Links per bank": ".1f", "Core error": ".2f"},
+    ).rename_axis("Capital"),
+    caption=f"""The calibrated markets under a limit of 25%, with both sides paying at γ = 0.7. A
+    bank's capital is about half of its lending, equal to it, or double. The sparsest real market
+    has {real.links_per_bank.min():.1f} links per bank.""",
+    formats={"Links per bank": ".1f"},
 )
-by_capital = tried.groupby("capital", sort=False)
-feasible, links_per_bank = by_capital.feasible.sum(), by_capital.links_per_bank.mean()
 
-
-def outcome(capital: str) -> str:
-    if not feasible[capital]:
-        return "none can meet it"
-    return f"{feasible[capital]} can meet it (at {links_per_bank[capital]:.1f} links per bank)"
-
-
-page.say(f"""
-    A market cannot meet the limit if some bank is too large for its partners. Of the
-    {calibrated.markets} in [the table](#calibrated), {outcome("Equal")} when capital is about equal
-    to lending. With half the capital {outcome("Half")}, and with double {outcome("Double")}. The
-    sparsest real market has {real.links_per_bank.min():.1f} links per bank. So a limit explains the
-    number of links only together with capital that suits the market.
-""")
-page.glue(calibrated=calibrated.markets, feasible=feasible["Equal"])
-page.glue(calibrated_links_per_bank=links_per_bank["Equal"])
-page.glue(half_feasible=feasible["Half"], double_links_per_bank=links_per_bank["Double"])
+# %% [markdown]
+# In the full run, [the table](#calibrated) shows how narrow the window is. With half the capital,
+# most markets have a bank that is too large for its partners, and no network at all. With double,
+# the links fall below the real range again. So a limit explains the number of links only together
+# with capital that suits the market.
 
 # %% [markdown]
 # ## Does $\gamma$ still matter?
@@ -331,45 +271,22 @@ columns = {
     "links": "Links",
     "extra": "Above floors",
     "borrower_concentration": "Borrower concentration",
-    "core_size": "Core size",
 }
 page.table(
     "gamma",
     by_setting[list(columns)].rename(columns=columns).reset_index(),
-    caption=f"Networks for {over} at a limit of 25%, as means. The fourth "
-    "column counts the links beyond the sum of the lenders' floors.",
+    caption="""Networks at a limit of 25%, as means over the markets. “Above floors” counts the
+    links beyond the sum of the lenders' floors.""",
     formats=dict.fromkeys(columns.values(), ".1f") | {"Borrower concentration": ".3f"},
 )
-lenders_pay, both_pay = by_setting.loc[1], by_setting.loc[0.5]
-at_floor = int((chosen.extra[(chosen["α"] == 1) & (chosen["γ"] == 1)] == 0).sum())
-if at_floor == count:
-    verdict = "**Every lender is at its floor, which proves that γ cannot change its link count.**"
-elif at_floor == 0:
-    verdict = (
-        "This short search did not reach the floors, so it proves nothing, but at no γ is it more "
-        f"than {lenders_pay.extra.max():.1f} links above them."
-    )
-else:
-    verdict = (
-        f"The search puts every lender at its floor in {at_floor} of {over}. **Where it does, γ "
-        "cannot change any lender's link count.** At no γ is the mean excess over the floors above "
-        f"{lenders_pay.extra.max():.1f} links."
-    )
-level, steep = both_pay.loc[1], both_pay.loc[0.5]
-crowding = both_pay.borrower_concentration.drop(1)
-page.say(f"""
-    In the upper half of [the table](#gamma), lenders pay. {verdict} The last two columns say
-    nothing about the model in these rows. Borrowers' links are free, so a great many networks tie,
-    and the search returns one of them.
 
-    In the lower half, both pay. From γ = 1 to γ = 0.5, the number of links changes by
-    {steep.links / level.links - 1:+.0%}, some of which a longer search may remove. Borrower
-    concentration is
-    {level.borrower_concentration:.3f} at γ = 1, again for one network among many that tie. Below 1
-    the cost itself rewards hubs, and concentration is {crowding.min():.3f} to {crowding.max():.3f}.
-    In the full run, then, the limit all but decides how many links there are, and decreasing costs
-    decide where they end.
-""")
+# %% [markdown]
+# In the upper half of [the table](#gamma), lenders pay. Wherever a network has no link above the
+# floors, it is proven cheapest at every $\gamma$. Borrower concentration says nothing about the
+# model in these rows: borrowers' links are free, so a great many networks tie.
+#
+# In the lower half both pay, and in the full run a discount raises borrower concentration. So **the
+# limit all but decides how many links there are, and decreasing costs decide where they end.**
 
 # %% [markdown]
 # ## Memory
@@ -385,10 +302,12 @@ page.say(f"""
 # %%
 rng = np.random.default_rng([seed, 2])
 history = [markets[0]]
-for _ in range(periods):
+while len(history) <= periods:
     last = history[-1]
     lent, borrowed = (x * rng.lognormal(0, 0.1, len(x)) for x in (last.assets, last.liabilities))
-    history.append(nr.Market(lent, borrowed, capital=last.capital, unequal="rescale", unit=1))
+    changed = nr.Market(lent, borrowed, capital=last.capital, unequal="rescale", unit=1)
+    if can_meet(changed, 0.25):  # Otherwise we draw that period again.
+        history.append(changed)
 
 costs = SETTINGS["γ = 0.7"]
 paths = {}
@@ -437,31 +356,21 @@ page.figure(
     alt="Two line charts of the share of links that persist, one line for each cost of new links.",
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-usual, final = lives.groupby("c").mean(), lives.groupby("c").last()
-again = rebuild(history[0], costs, run=999, limit=0.25).network
-repeated = len(pairs(again) & pairs(paths[0][0])) / paths[0][0].links
-dearer = usual.cost / usual.cost[0] - 1
-page.say(f"""
-    With no cost for new links, {usual.kept[0]:.0%} of the links in [the figure](#persistence)
-    last from one period to the next. That is no prediction of the model. Search the *same* totals
-    again with another seed, and {repeated:.0%} of the links recur. Very different networks cost
-    nearly the same, and nothing tells the search which to take.
-
-    A small cost does tell it. **At c = 0.02 the share that lasts is {usual.kept[0.02]:.0%}, and at
-    c = 1 it is {usual.kept[1]:.0%}.** After {periods} periods, {final.unbroken[1]:.0%} of the first
-    links are still unbroken at c = 1, against {final.unbroken[0]:.0%} without memory. The banks'
-    own costs, leaving out the charge for new links, differ from those without memory by
-    {dearer[0.02]:+.1%} at c = 0.02 and by {dearer[1]:+.1%} at c = 1. The exact sizes are the
-    search's. A longer one gains most where there is no memory, and so can widen these gaps.
-""")
-
 # %% [markdown]
+# With no cost for new links, few of those in [the figure](#persistence) last from one period to the
+# next. That is no prediction of the model. Very different networks cost nearly the same, and
+# nothing tells the search which to take. In the full run, even a very small cost does tell it, and
+# most links then last. The exact shares are the search's, and not the model's.
+#
 # ## Exercises
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: The tightest limit.** Borrower $j$ needs $L_j$ from the other banks. Use this to find
 # a share $s$ below which no network exists. Check it on the first market.
+
+# %% tags=["starter"]
+market = markets[0]  # It has .liabilities and .capital.
+# To check: can_meet(market, s) must be False for any s below your share.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -472,7 +381,6 @@ page.say(f"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-market = markets[0]
 least = (market.liabilities / (market.capital.sum() - market.capital)).max()
 for limit in (round(0.99 * least, 5), round(1.01 * least, 5)):
     try:
@@ -496,6 +404,11 @@ for limit in (round(0.99 * least, 5), round(1.01 * least, 5)):
 # **Exercise: Large loans are reported.** Take the first market's network at 25% as the truth. Give
 # the search its largest fifth of loans as known amounts. How many of the other links does it find?
 
+# %% tags=["starter"]
+truth = paths[0][0].to_frame()
+told = truth.nlargest(len(truth) // 5, "amount")
+# Give rebuild pairs=told. To check: each of those loans must come back with its amount.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # Known loans go in a table of pairs. They do not count towards the score, since the
@@ -503,8 +416,6 @@ for limit in (round(0.99 * least, 5), round(1.01 * least, 5)):
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-truth = paths[0][0].to_frame()
-told = truth.nlargest(len(truth) // 5, "amount")
 hidden = truth.drop(told.index)[["lender", "borrower"]]
 for name, table in (("Without", None), ("With", told)):
     guess = rebuild(markets[0], costs, run=998, limit=0.25, pairs=table).network.to_frame()

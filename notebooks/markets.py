@@ -63,8 +63,8 @@ market.to_frame().head()
 
 # %% [markdown]
 # The paper also tries four other distributions. One is a **bootstrap**, which draws sizes at random
-# from a list of real ones. The paper's list is of anonymised bank data, and ours holds the totals
-# of the countries in [the opening chapter](why.py).
+# from a list of real ones. The paper's list is of anonymized bank data, and ours holds the totals
+# of the countries in [a real network](why.py#a-real-network).
 
 # %%
 sizes = pd.DataFrame(index=pd.RangeIndex(1, banks + 1, name="rank"))

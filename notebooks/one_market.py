@@ -217,7 +217,7 @@ print(f"Their median liabilities: {profiles.liabilities[clients].median():g}.")
 print(f"The median of all banks: {profiles.liabilities.median():g}.")
 
 # %% [markdown]
-# The statistics of the last two chapters take only a line or two each. We compute three of them by
+# Our statistics take only a line or two each. We compute three of them by
 # hand, and set them beside what `describe` gives.
 
 # %%

@@ -24,6 +24,7 @@ profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
+effort = 1.0  # multiplies the moves of every search
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
@@ -58,16 +59,21 @@ page = Page("real_networks", profile)
 #   trade. It repeats until nothing is left.
 #
 # We run both on [the calibrated markets](markets.py#real), beside three regimes of the paper's
-# search. For real markets we use the statistics that
+# search and [the two controls](robustness.py#map) that use sizes alone.
+# For real markets we use the statistics that
 # [Anand et al. (2018)](../book/references.bib#anand2018) publish for five countries, and our own
 # for [Argentina](../book/reference/argentina.md) in June 2019.
 
 # %%
-studies = Studies(profile, seed, markets, workers, scheduler, banks=banks).calibrated()
-searched = studies.main("pnwcr")
+studies = Studies(
+    profile, seed, markets, workers, scheduler, banks=banks, effort=effort
+).calibrated()
+searched, controls = studies.main("pnwcr"), studies.controls()
 rebuilt = {
     "Maximum entropy": studies.main("maxent"),
     "Random matching": studies.main("halaj-kok"),
+    "Links by size": controls[controls.method == "musmeci"],
+    "Sorted corner rule": controls[controls.method != "musmeci"].assign(method="nwcr"),
     **{
         name: at(searched, REGIMES[name]) for name in ("Minimum density", "Lenders pay", "Both pay")
     },
@@ -99,7 +105,7 @@ by_source = ours.groupby("rebuilt", sort=False)[list(titles)]
 means, low, high = by_source.mean(), by_source.quantile(0.1), by_source.quantile(0.9)
 
 real_rows = len(rebuilt) + 0.5 + np.arange(len(real))
-fig, axes = panels(3, 2, height=7.2, width=5.4, sharey=True)
+fig, axes = panels(3, 2, height=7.6, width=5.4, sharey=True)
 for ax, (statistic, title) in zip(axes, titles.items(), strict=True):
     ax.axvspan(real[statistic].min(), real[statistic].max(), color="#EEEEEE", zorder=0)
     for y, (source, rows) in enumerate(rebuilt.items()):
@@ -120,36 +126,20 @@ page.figure(
     fig,
     data=pd.concat([means, real[list(titles)]]).rename_axis("source").reset_index(),
     caption=f"""Our counterpart to the paper's Appendix C: rebuilt networks above, and real ones
-    below. The first five are from table 2 of
+    below. The first five of those are from table 2 of
     [Anand et al. (2018)](../book/references.bib#anand2018). For the rebuilt ones, marks are means
     over {studies.markets} markets and lines run from the 10th to the 90th percentile. Grey spans
     the real values. Maximum entropy has no assortativity, since all its degrees are equal.""",
-    alt="Six dot plots that set five kinds of rebuilt network against six countries.",
+    alt="Six dot plots that set seven kinds of rebuilt network against six countries.",
 )
 
-
-def against_real(source: str, statistic: str, spec: str = ".2f") -> str:
-    """Return a mean, and where it lies among the real markets."""
-    value, observed = means.loc[source, statistic], real[statistic]
-    place = "below" if value < observed.min() else "above" if value > observed.max() else "within"
-    span = f"{observed.min():{spec}} to {observed.max():{spec}}"
-    return f"{value:{spec}}, {place} the real range of {span}"
-
-
-page.say(f"""
-    Maximum entropy links everyone to everyone. For random matching, links per bank come to
-    {against_real("Random matching", "links_per_bank", ".1f")}. Nothing in it favours hubs, and
-    its assortativity is {against_real("Random matching", "assortativity")}.
-
-    When both sides pay, the paper's search gives an assortativity of
-    {against_real("Both pay", "assortativity")}. With no discount at all it gives
-    {means.assortativity["Minimum density"]:.2f}. When both pay, its lender dependency is
-    {against_real("Both pay", "lender_dependency")}, and its core error is
-    {against_real("Both pay", "core_error")}. [The next chapter](scorecard.py) turns such
-    comparisons into verdicts.
-""")
-
 # %% [markdown]
+# Maximum entropy links everyone to everyone, and lies far from the real markets in most panels. In
+# the full run, random matching has a realistic number of links (a) but no clear core (f). When both
+# sides pay, the paper's model has a core, and its assortativity (b) is even more negative than the
+# real ones. The sorted corner rule looks much the same, though it knows nothing of costs.
+# [The next chapter](scorecard.py) turns such comparisons into verdicts.
+#
 # ## Too few links
 #
 # In panel (a), all three regimes have fewer links per bank than any real market. That is no
@@ -159,7 +149,7 @@ page.say(f"""
 # Real banks keep more partners than their totals require, and the model as it stands gives them no
 # reason to. Two later chapters supply one. A supervisor may [cap the size of a loan](limits.py),
 # which forces a lender to spread. Or banks may only [tend towards cheap networks](temperature.py),
-# without reaching the cheapest.
+# without reaching the cheapest. <!-- needs: limits temperature -->
 #
 # ## The sizes of contracts
 #
@@ -215,10 +205,13 @@ for k in range(studies.side_markets):
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 log_skew = np.log(pd.Series(fine)).skew()
+if log_skew < 0:
+    verdict = "So on a logarithmic scale, our sample leans the way that the paper says."
+else:
+    verdict = "So even on a logarithmic scale, our sample does not lean as the paper says."
 page.say(f"""
     The skewness of the logarithms of the contracts is {np.log(contracts).skew():+.2f} in our usual
-    unit, and {log_skew:+.2f} in the fine one. So on a logarithmic scale, and with the unit out of
-    the way, our sample {"leans" if log_skew < 0 else "does not lean"} the way that the paper says.
+    unit, and {log_skew:+.2f} in the fine one. {verdict}
     On an ordinary scale a few huge contracts give it a skewness of {pd.Series(fine).skew():+.1f}.
 """)
 
@@ -228,6 +221,10 @@ page.say(f"""
 # %% [markdown] tags=["exercise"]
 # **Exercise: A ceiling on density.** What is the highest density that a cheapest network of $N$
 # banks ever needs? Compare it with each real market's density.
+
+# %% tags=["starter"]
+observed = real[["banks", "density"]]
+# To check: for 100 banks the ceiling is 0.0201.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -244,6 +241,11 @@ print(pd.DataFrame({"ceiling": ceiling, "actual": real.density}).round(3).to_str
 # pair is accepted. Give pairs that include one of the ten largest banks a probability of 1, and all
 # others 0.01. What happens to the assortativity and the core error?
 
+# %% tags=["starter"]
+market = studies.market(0)
+favoured = np.ones((banks, banks))  # Change this map, and pass it as probabilities=favoured.
+# To check: with 100 banks, 1,900 of its cells should stay at 1.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # The map sends small banks to large ones first, which works towards a negative
@@ -253,7 +255,6 @@ print(pd.DataFrame({"ceiling": ceiling, "actual": real.density}).round(3).to_str
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-market = studies.market(0)
 size = market.assets + market.liabilities
 large = size >= np.sort(size)[-10]
 favoured = np.where(large[:, None] | large, 1.0, 0.01)

@@ -12,6 +12,7 @@
 # **What you will learn**
 #
 # - which features of real markets the paper's model reproduces, and where it overshoots;
+# - how a control tells what the discount does from what unequal sizes do;
 # - why no cheapest network can have as many links as a real one;
 # - how to turn a claim in words into a number that can prove it wrong.
 
@@ -22,6 +23,7 @@ markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
 sigma = 1.0  # how unequal the banks are: the standard deviation of log size
 correlation = 0.0  # between the logarithms of a bank's assets and liabilities
+effort = 1.0  # multiplies the moves of every search
 workers = None  # how many processes; None uses every core
 scheduler = None  # the address of a Dask scheduler
 
@@ -29,7 +31,17 @@ scheduler = None  # the address of a Dask scheduler
 import pandas as pd
 
 import netrecon as nr
-from netrecon.chapter import REGIMES, Page, Studies, at, findings, interval
+from netrecon.chapter import (
+    METHOD_COLOURS,
+    REGIMES,
+    Page,
+    Studies,
+    at,
+    findings,
+    interval,
+    name_panel,
+    panels,
+)
 
 page = Page("scorecard", profile)
 
@@ -51,9 +63,8 @@ page = Page("scorecard", profile)
 # the strongest. In both cases the whole 95% confidence interval of the mean must be on that side.
 
 # %%
-studies = Studies(
-    profile, seed, markets, workers, scheduler, banks=banks, sigma=sigma, correlation=correlation
-)
+kind = {"banks": banks, "sigma": sigma, "correlation": correlation}
+studies = Studies(profile, seed, markets, workers, scheduler, effort=effort, **kind)
 calibrated = studies.calibrated()
 papers, ours = calibrated.main("pnwcr"), calibrated.main("forest")
 both_pay = at(papers, REGIMES["Both pay"])
@@ -87,37 +98,23 @@ page.table(
 )
 observed = findings.observed_markets()
 holding = (facts.verdict == "holds").sum()
-stricter = observed.core_error.drop("Argentina").max()
-smaller = observed[observed.banks < 200]
 page.say(f"""
-    **On realistic bank sizes, {holding} of the paper's 3 stylised facts hold.** In
-    [the table](#facts), the model overshoots on {facts.overshoots.sum() or "none"} of them.
-
-    The yardstick for the core is Argentina's network, which has the least clear core of the six.
-    Without it, the model would need an error of at most {stricter:.2f}. Taken one by one,
-    {facts.share["core"]:.0%} of the markets meet the first yardstick and
-    {(both_pay.core_error <= stricter).mean():.0%} the second.
-
-    The model's core has {both_pay.core_size.mean():.1f} banks on average, or
-    {both_pay.core_size.mean() / banks:.1%} of the market. The observed cores hold
-    {observed.core.min():.1%} to {observed.core.max():.1%}, but the share tends to be lower in a
-    larger market. The {len(smaller)} observed markets with under 200 banks have cores of
-    {smaller.core_size.min():.0f} to {smaller.core_size.max():.0f} banks.
+    On these markets, {holding} of the paper's 3 stylised facts hold. In [the table](#facts), the
+    model overshoots on {facts.overshoots.sum()} of them.
 """)
 
 # %% [markdown]
-# A mean over three kinds of market could hide one in which the model fails. And a fact could hold
-# for reasons that have nothing to do with the discount. So we score it again, changing one thing at
-# a time.
+# A mean over three kinds of market could hide one in which the model fails. So we score it again,
+# changing one thing at a time. One change is to let the settings **share**, as the authors do: each
+# takes the cheapest of all the networks that were found for its market, at any setting.
 
 # %%
-mild = studies.main("pnwcr")
+mild = studies.regimes("pnwcr")
 cases = {f"Only the sizes of {source}": rows for source, rows in both_pay.groupby("source")}
 cases["Our search in place of the paper's"] = at(ours, REGIMES["Both pay"])
+cases["The settings share"] = at(calibrated.shared(), REGIMES["Both pay"])
 cases["Only lenders pay"] = at(papers, REGIMES["Lenders pay"])
 cases[f"Sizes with σ = {sigma:g}"] = at(mild, REGIMES["Both pay"])
-cases["Control: no discount"] = at(papers, REGIMES["Minimum density"])
-cases["Control: random matching"] = calibrated.main("halaj-kok")
 cards = {case: findings.stylised_facts(rows) for case, rows in cases.items()}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -132,30 +129,79 @@ page.table(
     pd.DataFrame(cells).T.rename(columns=short).rename_axis("What changes"),
     caption="The three facts again, each with its mean and its verdict, after one change.",
 )
-flat, chance = cards["Control: no discount"], cards["Control: random matching"]
-by_source = [card for case, card in cards.items() if case.startswith("Only the sizes")]
-everywhere = sum((card.verdict == "holds").all() for card in by_source)
-page.say(f"""
-    All three facts hold for {everywhere} of the {len(by_source)} kinds of balance sheet in
-    [the table](#cases). With no discount the core error is {flat.effect["core"]:.2f}, and under
-    random matching it is {chance.effect["core"]:.2f}, against the model's
-    {facts.effect["core"]:.2f}. Sparsity owes nothing to the discount, which only adds links.
-    [The map](robustness.py#map) shows at what skew each verdict turns, and the reference repeats
-    the test [on real totals](../book/reference/experiments.md#on-real-totals).
-""")
-page.glue(
-    markets=studies.markets,
-    banks=banks,
-    core_error=facts.effect["core"],
-    flat_core_error=flat.effect["core"],
-    real_core_low=facts.observed_low["core"],
-    real_core_high=facts.observed_high["core"],
-    core_size=both_pay.core_size.mean(),
-    real_core_least=smaller.core_size.min(),
-    real_core_most=smaller.core_size.max(),
-    real_links_low=facts.observed_low["sparse"],
-    real_links_high=facts.observed_high["sparse"],
+
+# %% [markdown]
+# In the full run all three facts hold in every row of [the table](#cases) but the last. Those are
+# the markets of the paper's figures, whose banks are more alike than real ones, and they have no
+# core. [The map](robustness.py#map) shows at what skew it appears.
+#
+# ## Is the core the discount's doing?
+#
+# A very large bank needs many partners however they are chosen. So a core might come from the
+# banks' sizes alone. To find out we need **controls**: networks for the same markets that are built
+# with no discount.
+#
+# - **Minimum density** is the same search when every link costs the same.
+# - **The sorted corner rule** makes no search. It runs the corner rule once, with the largest
+#   lenders and the smallest borrowers first. If a bank would lend to itself, it blurs the order.
+# - **Links by size** is the method `musmeci`
+#   ([Musmeci et al., 2013](../book/references.bib#musmeci2013)). It draws about six links per bank,
+#   each with a chance that grows with the two banks' sizes.
+
+# %%
+controls = calibrated.controls()
+ways = {
+    "The paper's model": both_pay,
+    "Minimum density": at(papers, REGIMES["Minimum density"]),
+    "Sorted corner rule": controls[controls.method == "sorted_corner_rule"],
+    "Links by size": controls[controls.method == "musmeci"],
+}
+rebuilt = pd.concat(ways, names=["way", "row"]).eval("links_per_bank = links / banks")
+measures = {"core_error": "Core error", "core_size": "Banks in the core"}
+measures["links_per_bank"] = "Links per bank"
+by_way = rebuilt.groupby("way", sort=False)[list(measures)]
+means, low, high = by_way.mean(), by_way.quantile(0.1), by_way.quantile(0.9)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+colours = [METHOD_COLOURS["pnwcr"], "#555555", METHOD_COLOURS["nwcr"], METHOD_COLOURS["musmeci"]]
+fig, axes = panels(1, 3, height=2.5, width=6.6, sharey=True)
+for ax, (statistic, title) in zip(axes, measures.items(), strict=True):
+    real = observed[statistic]
+    ax.axvspan(real.min(), real.max(), color="#E4E4E4", zorder=0)
+    ax.hlines(range(len(ways)), low[statistic], high[statistic], color=colours)
+    ax.scatter(means[statistic], range(len(ways)), 40, colours, zorder=3)
+    ax.plot(real, [len(ways)] * len(real), "h", color="black", ms=5)
+    ax.set_xlim(left=0)
+    ax.grid(False)
+    name_panel(ax, title)
+axes[0].set_xticks([0, 0.5, 1], ["0\nperfect", "0.5", "1\nno core"])
+axes[0].set_yticks(range(len(ways) + 1), [*ways, "Six real markets"])
+axes[0].set_ylim(len(ways) + 0.5, -0.5)
+axes[0].get_yticklabels()[0].set_weight("bold")
+errors = "; ".join(f"{way} {error:.2f}" for way, error in means.core_error.items())
+page.figure(
+    "controls",
+    fig,
+    data=pd.concat({"mean": means, "p10": low, "p90": high}, names=["value"]).reset_index(),
+    caption=f"""Four ways to rebuild the same {studies.markets} markets of {banks} banks. The first
+    has falling link costs, the second seeks the fewest links, and the last two use only the banks'
+    sizes. Dots are means, and lines hold the middle 80% of the markets. Grey spans the real
+    markets, which have {observed.banks.min():.0f} to {observed.banks.max():.0f} banks.""",
+    alt=f"Dot plots of four kinds of rebuilt network beside real ones. Core errors: {errors}.",
 )
+page.glue(real_links_low=observed.links_per_bank.min())
+
+# %% [markdown]
+# In the full run, panel (a) of [the figure](#controls) says two things.
+#
+# **Counting links does not select a core, and the discount does.** That is the paper's point
+# against minimum density, and it stands. The same search on the same markets finds a core only when
+# links get cheaper.
+#
+# **But a core is no evidence for the discount.** The sorted corner rule knows nothing of costs, and
+# its core is at least as clear. Links drawn by size give a core too, and unlike the model's it has
+# as many banks as real ones do (b). That control is helped by its many links (c), since
+# [the error falls with density](robustness.py#chance) by chance alone.
 
 # %% [markdown]
 # ## Too sparse, by a theorem
@@ -173,71 +219,52 @@ page.glue(
 # Another search [cannot do better](search.py), since every cheapest network obeys
 # [the equation](#ceiling) too, as long as each link costs something. A network that is only
 # *nearly* cheapest [can have more](survival.py#ranges), because a hub's last links are almost free.
-
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
-page.say(f"""
-    Every observed market has at least {observed.links_per_bank.min():.1f} links per bank. As a
-    share of all possible links, the model's {both_pay.density.mean():.1%} can still look right: the
-    observed densities run from {observed.density.min():.1%} to {observed.density.max():.1%}. But
-    density falls as banks are added, and the lowest belongs to a market of
-    {observed.banks[observed.density.idxmin()]:.0f} banks. Limits [on loans](limits.py) are one way
-    to lift the ceiling.
-""")
-
-# %% [markdown]
+#
+# Every observed market in [the first table](#facts) is above that ceiling. As a share of all
+# possible links the model's density can still look right, but only beside much larger markets,
+# since density falls as banks are added. Limits [on loans](limits.py) are one way to lift the
+# ceiling.
+#
 # ## One assumption
 #
 # The paper does not claim that its search finds the optimum. It assumes, with a caution, that the
 # search comes close enough to show the optimum's main features. We can check both halves of that,
 # with [a stronger search and a lower bound](search.py), which is a cost that no network can beat.
+#
+# Most of any network's cost is beyond a search's reach: each bank must have a first link on each
+# side, which comes to 1 per bank. So we give the gap to the bound twice, as a share of the whole
+# cost and as a share of the cost above that.
 
 # %%
 bounds = calibrated.bounds()
-checks = {}
+gaps = {}
 for regime in ("Both pay", "Lenders pay"):
-    found, cheaper, floor = (at(rows, REGIMES[regime]) for rows in (papers, ours, bounds))
-    checks[regime] = {
-        "above ours": (found.cost / cheaper.cost - 1).mean(),
-        "above the bound": (found.cost / floor.lower_bound - 1).mean(),
-        "facts": findings.stylised_facts(cheaper),
-    }
-checks = pd.DataFrame(checks).T
+    floor = at(bounds, REGIMES[regime]).lower_bound.mean()
+    for search, table in (("The paper's", papers), ("Ours", ours)):
+        cost = at(table, REGIMES[regime]).cost.mean()
+        gaps[regime, search] = {
+            "Cost": cost,
+            "Bound": floor,
+            "Gap, of the whole": (cost - floor) / cost,
+            "Gap, of the cost above 1 per bank": (cost - floor) / (cost - banks),
+        }
+gaps = pd.DataFrame(gaps).T
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-doubts = [
-    f"""When {regime.lower()}, our cheaper networks give {fact.effect:.2f} for
-    {short[key].lower()}, where the weakest observed value is {fact.observed_high:.2f}. The verdict
-    on that fact is then “{fact.verdict}”."""
-    for regime, card in checks.facts.items()
-    for key, fact in card[card.verdict != "holds"].iterrows()
-]
 page.table(
     "assumption",
-    pd.DataFrame(
-        {
-            "The paper assumes": [
-                f"It gets near the optimum when {x.lower()}" for x in checks.index
-            ],
-            "Cost above our search's": checks["above ours"].map("{:.1%}".format),
-            "Cost above the optimum": checks["above the bound"].map("at most {:.1%}".format),
-            "Stylised facts that hold in our cheaper networks": [
-                f"{(card.verdict == 'holds').sum()} of 3" for card in checks.facts
-            ],
-        }
-    ).reset_index(drop=True),
-    caption="The paper's assumption about its search, as means over the calibrated markets.",
+    gaps.rename_axis(["Regime", "Search"]).reset_index(),
+    caption="""How far each search may be from the optimum, as means over the calibrated markets.
+    The optimum lies between the bound and the lower cost, so the true gaps can be smaller.""",
+    formats=dict(zip(gaps, (".1f", ".1f", ".1%", ".0%"), strict=True)),
 )
-page.say(f"""
-    [The table](#assumption) has no verdict, since the paper does not say how near is near enough.
-    Our version of its search makes two long runs where the authors make hundreds, so theirs may
-    come closer. It falls further short on [less skewed markets](robustness.py#map), and when
-    lenders pay on [real totals](../book/reference/experiments.md#on-real-totals).
-
-    {" ".join(doubts)}
-""")
-page.glue(excess_both=checks.loc["Both pay", "above the bound"])
 
 # %% [markdown]
+# [The table](#assumption) has no verdict, since the paper does not say how near is near enough. In
+# the full run the paper's search looks close by the first measure, and far by the second. Our
+# version of it makes two long runs where the authors make hundreds, so theirs may come closer. What
+# matters for their argument is that our cheaper networks show [the same three facts](#cases).
+#
 # ## Five effects of the discount
 #
 # The paper's Figures 1 and 2 show what changes as links get cheaper. We take the five effects that
@@ -247,11 +274,19 @@ page.glue(excess_both=checks.loc["Both pay", "above the bound"])
 # least that would matter. An effect holds if its whole 95% interval reaches the threshold, and
 # fails if none of it does. The thresholds are our judgement, for about 100 banks, and the table
 # gives the effects so that you can apply your own.
+#
+# An effect could be a habit of one search. So on the markets of the paper's figures we judge it
+# three times: from each setting's own network, with the settings sharing, and under our search.
 
 # %%
-five = ["hubs", "denser", "opposites", "core", "deeper"]
-effects = findings.headlines(mild, rival=studies.main("forest", brief=True)).loc[five]
-real_effects = findings.headlines(papers, rival=ours).loc[five]
+main, shared = studies.main("pnwcr"), studies.shared()
+tables = {
+    "Own network": mild,
+    "Shared": shared,
+    "Our search": studies.regimes("forest"),
+    "Calibrated markets": papers,
+}
+effects = {name: findings.headlines(table, rival=table) for name, table in tables.items()}
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 wording = {
@@ -262,73 +297,68 @@ wording = {
     "deeper": ("Assortativity falls when both pay", "it changes by {:g}", "+.2f"),
 }
 rows = [
-    {
-        "The paper says": claim,
-        "It matters if": threshold.format(effects.needed[key]),
-        f"At σ = {sigma:g}": f"{effects.effect[key]:{form}}, **{effects.verdict[key]}**",
-        "Calibrated": f"{real_effects.effect[key]:{form}}, **{real_effects.verdict[key]}**",
-    }
+    {"The paper says": claim, "Our threshold": threshold.format(findings.FINDINGS[key].needed)}
+    | {name: f"{x.effect[key]:{form}}, **{x.verdict[key]}**" for name, x in effects.items()}
     for key, (claim, threshold, form) in wording.items()
 ]
 page.table(
     "effects",
     pd.DataFrame(rows).replace("-(?=[0-9])", "−", regex=True),
-    caption=f"""The effects in the paper's Figures 1 and 2, under its own search. Each cell gives
-    the mean over {studies.markets} markets, and the verdict.""",
+    caption=f"""The effects in the paper's Figures 1 and 2. Each cell gives the mean over
+    {studies.markets} markets, and the verdict. The last column is for the paper's search on the
+    calibrated markets, and the others are at σ = {sigma:g}.""",
     markdown=True,
 )
-turning = [
-    wording[key][0].lower() for key in five if effects.verdict[key] != real_effects.verdict[key]
-]
-differing = "The verdicts are the same on both."
-if turning:
-    differing = f"The two differ on whether {' and whether '.join(turning)}."
-page.say(rf"""
-    In [the table](#effects), {(effects.verdict == "holds").sum()} of the five hold on the markets
-    with $\sigma = {sigma:g}$, and {(real_effects.verdict == "holds").sum()} on the calibrated ones.
-    {differing} All are effects on what one search returns. [A later chapter](survival.py) asks
-    which the cost itself forces.
-""")
 
 # %% [markdown]
+# In the full run, the first two effects in [the table](#effects) hold in every column: **the
+# discount builds hubs and adds links.** The other three appear under the paper's search, as it
+# reports, but not in our cheaper networks. [A later chapter](survival.py) asks why.
+#
 # ## The smaller claims
 #
 # The paper's section 4.3 also describes the shapes of its curves and surfaces in some detail. For
 # those remarks we test only the direction, on the markets of the paper's figures. A claim holds if
-# the 95% interval lies on its side of zero, and is **reversed** if it lies on the other.
+# the 95% interval lies on its side of zero, and is **reversed** if it lies on the other. We judge
+# it from each setting's own network, and again with the settings sharing. The verdict is *unclear*
+# unless the two agree.
+#
+# The remarks on peaks and slopes are judged over [the whole grid](both_pay.py#both). A peak holds
+# if the best setting in the region that the paper names beats the best one outside it. Those two
+# are chosen on half of the markets and compared on the other half, and then the halves change
+# places. We take a “low” $\gamma$ to be at most 0.6.
 
 # %%
-card = findings.scorecard(mild)  # It also has each claim's measure, effect and interval.
+card = findings.scorecard(main, shared)  # It also has each claim's measure, effect and interval.
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
-trivial = card.caveat.isin(["by construction", "by symmetry"])
-tested = card[~trivial]
-dependency = tested[tested.claim.str.contains("dependency")]
+tested = card[card.caveat == ""]
+columns = {"topic": "Who pays", "claim": "The paper says", "own": "Own network", "shared": "Shared"}
 page.table(
     "signs",
-    tested[["topic", "claim", "verdict"]]
-    .set_axis(["Who pays", "The paper says", "Verdict"], axis=1)
+    tested[list(columns)]
+    .rename(columns=columns)
+    .assign(Verdict="**" + tested.verdict + "**")
     .replace({"Lenders pay": "Lenders", "Both pay": "Both"})
     .reset_index(drop=True),
     caption=rf"""The direction of the remarks in the paper's section 4.3, at $\sigma = {sigma:g}$. A
-    change is measured as the paying sides' $\gamma$ goes from 1 to 0.5.""",
+    change is measured as the paying sides' $\gamma$ goes from 1 to 0.5. The words in brackets are
+    our readings of the paper's. Remarks that are true by construction, or that only mirror another,
+    are left out.""",
     markdown=True,
 )
+counts = tested.verdict.value_counts().reindex(["holds", "unclear", "reversed"], fill_value=0)
 page.say(f"""
-    Of the {len(tested)} claims in [the table](#signs), {(tested.verdict == "holds").sum()} hold. We
-    left out {trivial.sum()} more, which are true by construction or only mirror another. Even so,
-    such a count says little. The claims overlap, a direction is not a size, and we chose the
-    markets of those figures for resembling the paper's. That large banks deal with small ones even
-    without a discount is our reading of a general remark, and not the authors' statement.
-
-    The verdicts on dependency are fragile. They rest on our guess at what the paper means by
-    “depth”, and on differences of at most {dependency.effect.abs().max():.3f} in a share that can
-    run from 0 to 1. They also depend on the search. The authors start some runs from the best
-    networks of other settings. When we let the settings share their networks like that, both
-    verdicts turned in the full run.
+    Of the {len(tested)} claims in [the table](#signs), {counts["holds"]} hold both ways and
+    {counts["reversed"]} are reversed both ways.
 """)
 
 # %% [markdown]
+# Such a count says little. The claims overlap, a direction is not a size, and we chose the markets
+# of those figures for resembling the paper's. The verdicts on “depth” are the most fragile. They
+# rest on our guess at its meaning, and on differences that are small beside
+# [what a longer search changes](both_pay.py#lengths).
+#
 # ## The six-bank example
 #
 # The claims about [the example](six_banks.py) are exact, so they need no interval. Optima come
@@ -341,14 +371,12 @@ page.table(
     example[["Verdict", "Claim", "Paper", "Computed"]],
     caption=r"Section 4.1. The discount is $\gamma_A = 0.7$.",
 )
-page.say(f"""
-    Of the {len(example)} claims in [the table](#example), {(example.Verdict == "holds").sum()} hold
-    as stated. The last two rows are true of the paper's network, but other networks cost exactly
-    the same. The code lists every optimum with one hub and five one-link lenders, and counts those
-    of which the claim is true.
-""")
 
 # %% [markdown]
+# The last two rows of [the table](#example) are true of the paper's network, but other networks
+# cost exactly the same. The code lists every optimum with one hub and five one-link lenders, and
+# counts those of which the claim is true.
+#
 # ## What we assumed
 #
 # We worked from the paper's main text, without its appendices, code or data. A claim that fails
@@ -362,7 +390,7 @@ page.say(f"""
 # | Depth, Pearson symmetry | Dependency and assortativity ([Anand et al., 2018](../book/references.bib#anand2018)) |
 # | Rank correlation | Over links, each with equal weight |
 # | The core | The fit of [Craig and von Peter (2014)](../book/references.bib#craig2014) |
-# | Search effort | Two long runs for each setting. The paper has [hundreds of restarts](survival.py#restarts), and starts some from other settings' results. Such sharing [weakens the fall in assortativity](../book/reference/experiments.md) |
+# | Search effort | Two runs for each setting, where the paper has hundreds. They are [short](both_pay.py#were-the-searches-long-enough) in its Figure 2 |
 #
 # ## Slips in the paper's text
 #
@@ -389,6 +417,10 @@ page.say(f"""
 # **Exercise: Add a claim.** “A discount makes lenders depend more on a single borrower.” Turn this
 # into an effect at $\alpha = 1$. Choose a threshold and give your reason before you compute it.
 
+# %% tags=["starter"]
+start, end = (at(mild, nr.LinkCosts(1, gamma, 1)) for gamma in (1, 0.7))  # A row for each market.
+# To check: the same steps on hub_links must give the first cell of the table of effects.
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # One choice is 0.005, which is what one lender in a hundred adds by going from two
@@ -396,12 +428,16 @@ page.say(f"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-start, end = (at(mild, nr.LinkCosts(1, gamma, 1)).lender_dependency for gamma in (1, 0.7))
-print("{:.3f} ({:.3f} to {:.3f})".format(*interval(end - start)))
+change = end.lender_dependency - start.lender_dependency
+print("{:.3f} ({:.3f} to {:.3f})".format(*interval(change)))
 
 # %% [markdown] tags=["exercise"]
 # **Exercise: Fewer markets.** Judge the smaller claims from the first three markets alone. Which
 # verdict should get more common, and what does that verdict not mean?
+
+# %% tags=["starter"]
+three = main[main.market < 3]
+# To check: findings.scorecard(main).verdict must be the same as card.own.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
@@ -410,5 +446,5 @@ print("{:.3f} ({:.3f} to {:.3f})".format(*interval(end - start)))
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-few = findings.scorecard(mild[mild.market < 3])
-print(pd.crosstab(card.verdict.rename("all markets"), few.verdict.rename("three")).to_string())
+few = findings.scorecard(three)
+print(pd.crosstab(card.own.rename("all markets"), few.verdict.rename("three")).to_string())

@@ -132,11 +132,11 @@ after = pivot(before, *new_link)
 old, new = (x.to_frame().set_index(["lender", "borrower"]).amount for x in (before, after))
 moved = new.sub(old, fill_value=0)
 cycle = list(moved.index[moved != 0])
-emptied = [f"from {lender} to {borrower}" for lender, borrower in old.index.difference(new.index)]
+emptied = [f"{lender} → {borrower}" for lender, borrower in old.index.difference(new.index)]
 effect = f"{new_link[0]} already lends to {new_link[1]}, so nothing changes."
 if cycle:
     effect = f"""The dashed link from {new_link[0]} to {new_link[1]} would close the orange cycle.
-    Pushing {moved.max():g} round it empties the link {" and that ".join(emptied)}."""
+    Pushing {moved.max():g} round it empties {", ".join(emptied)}."""
 
 fig, axes = panels(1, 2, height=2.8, width=5.4)
 draw_two_rows(axes[0], before, marked=cycle, proposed=[new_link])
@@ -155,7 +155,7 @@ reached = np.isclose(lenders_pay.of(after), least)
 page.say(f"""
     In [the figure](#pivot), one pivot takes the cost from {lenders_pay.of(before):.2f} to
     {lenders_pay.of(after):.2f}.
-    {"That is the optimum" if reached else f"The optimum is {least:.2f}"}.
+    {"That is the optimum." if reached else f"The optimum is {least:.2f}."}
 """)
 
 # %% [markdown]
@@ -218,9 +218,11 @@ page.say(f"""
 # At $t = 6$ our bins hold $1 + 1 + 1$ multiples. The three lenders of 6 pass, but all four would
 # need five.
 #
-# **From the tests to a cost.** Tests 2 and 3 give each lender a least degree, $m_1 \ge m_2 \ge
-# \dots$, and the three together give a least number of links, $M$. Each further link costs a bank
-# no more than its last, so the links beyond the least degrees are cheapest all at the first bank:
+# **From the tests to a cost.** Test 2 gives each lender a least degree. Test 3 says only how many
+# lenders need a second link, and not which. So together they bound the degrees *in sorted order*:
+# the busiest lender has at least $m_1$ links, the next at least $m_2$, and so on. The three tests
+# also give a least number of links, $M$. Each further link costs a bank no more than its last, so
+# the links beyond those least degrees are cheapest all at the busiest lender:
 #
 # $$
 # \sum_i C(d_i) \ge C\Big(M - \sum_{i > 1} m_i\Big) + \sum_{i > 1} C(m_i).
@@ -416,69 +418,55 @@ for ax, ((size, name), runs) in zip(axes, races.items(), strict=True):
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 first = next(iter(settings))
 ends = means["large", first].groupby("method").last()
-averaged = "one run"
+averaged = "Each marker of the three searches is one run, with a budget of moves of its own."
 if len(seeds) > 1:
-    averaged = f"the mean of {len(seeds)} runs, which are the faint dots"
+    averaged = f"""Each marker of the three searches is a budget of moves, and shows the mean of
+    {len(seeds)} runs, which are the faint dots."""
 gammas = sorted({x.gamma_a if x.alpha > 0 else x.gamma_l for x in settings.values()})
 page.figure(
     "race",
     fig,
     data=pd.concat(plotted, ignore_index=True),
-    caption=rf"""Cost against time on one core, with $\gamma$ at {" or ".join(map(str, gammas))}.
-    For the three searches, each marker is a separate budget of moves and shows {averaged}. HiGHS
-    was told to stop after {solver_seconds} seconds.""",
+    caption=rf"""Cost against time on one core, with $\gamma$ at {", ".join(map(str, gammas))}.
+    {averaged} HiGHS was told to stop after {solver_seconds} seconds.""",
     alt=f"Curves of cost against time. At the bottom left, {ends.cost.idxmin()} ends lowest.",
     timings=True,
 )
 
 quickest = means["large", first].loc["forest"].iloc[0]
-solver_small, solver_large = (
-    "no network" if pd.isna(cost) else f"a cost of {cost:.1f}"
-    for cost in (solver[size, first].cost.min() for size in markets)
-)
 page.say(f"""
     In each panel of [the race](#race), lower is cheaper and further left is sooner. Take the first
     column. With {len(large)} banks, the shortest `forest` run reaches {quickest.cost:.1f} in
     {1000 * quickest.seconds:.0f} milliseconds. The longest plain run takes
     {ends.seconds["plain"]:.2f} seconds to reach {ends.cost["plain"]:.1f}. `pnwcr` is a faster form
     of the plain search, and ends at {ends.cost["pnwcr"]:.1f}.
-
-    With {len(small)} banks the general solver produces {solver_small}, where the longest `forest`
-    run reaches {means["small", first].cost["forest"].iloc[-1]:.1f}. With {len(large)} it produces
-    {solver_large}.
 """)
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
 gaps = pd.DataFrame(
     [
-        (name, method, x.gap, x.cost, x.lower_bound)
+        (name, method, x.cost, x.lower_bound, x.gap, x.gap * x.cost / (x.cost - len(large)))
         for (size, name, method), x in found.items()
         if size == "large"
     ],
-    columns=["Setting", "Method", "Gap", "Cost", "Bound"],
+    columns=["Setting", "Method", "Cost", "Bound", "Gap", "Gap, of the cost above 1 per bank"],
 )
 page.table(
     "gaps",
     gaps,
     caption=f"""What each search returns for the market of {len(large)} banks, with its lower bound.
     The prizes are tuned towards the cost found, so the two bounds can differ a little.""",
-    formats={"Cost": ".2f", "Bound": ".2f", "Gap": ".1%"},
+    formats=dict(zip(gaps.columns[2:], (".2f", ".2f", ".1%", ".0%"), strict=True)),
 )
-by_method = gaps.pivot(index="Setting", columns="Method")
-excess = (by_method.Cost.pnwcr / by_method.Cost.forest - 1)[list(settings)]
-differences = [
-    f"{abs(x):.1%} {'more' if x >= 0 else 'less'} under *{name}*" for name, x in excess.items()
-]
-page.say(f"""
-    [The table](#gaps) adds the bound. On the larger market, the `forest` networks are provably
-    within {by_method.Gap.forest.max():.1%} of the optimum, whatever that is. Beside them, those of
-    `pnwcr` cost {" and ".join(differences)}. A difference between two searches is certainly real,
-    and no weakness of the bound.
-""")
 
 # %% [markdown]
-# That is one market. How far the paper's search falls short depends on how unequal the banks are,
-# and [the robustness chapter](robustness.py) measures it for realistic sizes.
+# [The table](#gaps) adds the bound. No network can avoid the first links, which cost 1 per bank, so
+# the last column gives the gap as a share of what a search can influence. A gap may be the bound's
+# fault. A difference in cost between the two searches is certainly real.
+
+# %% [markdown]
+# That is one market. How far the paper's search falls short depends on how unequal the banks are.
+# [The robustness chapter](robustness.py) measures it for realistic sizes.
 #
 # ## Larger markets
 #
@@ -522,7 +510,7 @@ page.say(rf"""
 # paper made hundreds. And a small gap certifies a network's *cost*, and nothing else about it.
 # Networks of the same cost may differ in their number of links, in the size of their hubs and in
 # who deals with whom, and `forest` has habits of its own in choosing among them.
-# [The next chapter](survival.py) takes up both points.
+# [The next chapter](survival.py) measures by how much.
 #
 # ## Further reading
 #
@@ -538,6 +526,10 @@ page.say(rf"""
 # the three tests to the lenders, and bound the cost at $\alpha = 1$ and $\gamma_A = 0.7$. Is there
 # a network that costs so little?
 
+# %% tags=["starter"]
+sevens = nr.Market({"A": 7, "B": 7, "C": 7}, {"K": 11, "L": 10})
+# To check your bound: nr.reconstruct(sevens, "forest", lenders_pay).lower_bound
+
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**
 # No pair or triple balances, so $G \le 5/4$ and there are at least four links. Test 2
@@ -547,7 +539,6 @@ page.say(rf"""
 
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
-sevens = nr.Market({"A": 7, "B": 7, "C": 7}, {"K": 11, "L": 10})
 result = nr.reconstruct(sevens, "forest", lenders_pay)
 print(f"cost {result.cost:.2f}, bound {result.lower_bound:.2f}")
 
@@ -571,6 +562,10 @@ for prize in (0.05, 0.11, 0.12, 0.17, 0.18):
 # %% [markdown] tags=["exercise"]
 # **Exercise: Whose gap is it?** A gap may be the fault of the search or of the bound. On five
 # markets of seven banks, compare `forest` and its bound with the optimum from `exact`.
+
+# %% tags=["starter"]
+tiny = artificial_market(7, seed=[seed, 0])
+# To check: the bound can never be above the optimum, nor the optimum above forest's cost.
 
 # %% [markdown] tags=["solution"] jupyter={"source_hidden": true}
 # **Solution.**

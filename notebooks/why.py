@@ -193,9 +193,9 @@ else:
 #   that, so we draw several.
 #
 # The package's `reconstruct` takes the totals and the name of a method. `maxent`, short for maximum
-# entropy, spreads evenly. `pnwcr` is the paper's search for the cheapest network, which
-# [a later chapter](corner_rule.py) builds. If all links cost the same, the cheapest network has the
-# fewest. The search is random: `seed` fixes its draws, and `effort` says how long it runs, with 1
+# entropy, spreads evenly. `pnwcr` is [the paper's search](corner_rule.py) for the cheapest network.
+# If all links cost the same, the cheapest network has the fewest.
+# The search is random: `seed` fixes its draws, and `effort` says how long it runs, with 1
 # as the usual length.
 #
 # We let each country default first in turn, on the true network and on the rebuilt ones. The
@@ -333,16 +333,19 @@ if learnt.links < flat.links:
     page.say("The first search stopped short of the fewest links, since the second found fewer.")
 
 # %% [markdown]
-# In this picture the lenders bear the whole cost. Later chapters ask what changes when borrowers
-# pay too, and when banks are more unequal in size.
+# In this picture the lenders bear the whole cost. [A later chapter](both_pay.py) asks what changes
+# when borrowers pay too.
 #
 # ## The rest of the book
 #
 # [The next chapter](six_banks.py) states the model on a market that fits on a page, and
-# [the one after](corner_rule.py) builds the paper's search in plain Python. We then repeat the
-# paper's experiments, and ask [which findings belong to the model](survival.py) and which to the
-# way it was solved. The last part returns to real markets, to [contagion](contagion.py) and to
-# [your own data](own_market.py).
+# [the one after](corner_rule.py) builds the paper's search in plain Python.
+#
+# We then repeat the paper's experiments, and ask [which findings belong to the model](survival.py)
+# and which to the way it was solved. <!-- needs: survival -->
+#
+# The last part returns to real markets, to [contagion](contagion.py) and to
+# [your own data](own_market.py). <!-- needs: contagion own_market -->
 #
 # ## Further reading
 #

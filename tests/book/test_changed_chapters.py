@@ -125,29 +125,6 @@ def test_the_corner_rule_on_other_banks_with_no_discount(run):
     assert "annealing beats" not in words
 
 
-def test_equal_banks_leave_a_lenders_discount_nothing_to_do(run):
-    words = run("lenders_pay", sigma=0, **SMALL_STUDY)
-    assert "(a) stays at 12.0" in words
-    assert "the paper's way for 0 of the 6" in words
-    assert "100" not in words.replace("100%", "")
-
-
-def test_panel_letters_follow_the_list_of_statistics(run):
-    edits = {'statistics = [\n    "cost",\n': "statistics = [\n", "band = 80": "band = 50"}
-    words = run("lenders_pay", edits, sigma=2.0, correlation=0.7, **SMALL_STUDY)
-    assert "**The density** (a)" in words
-    assert "**the cost** falls" in words
-    assert r"12 banks, with $\sigma = 2$ and a correlation of 0.7" in words
-    assert "middle 50%" in words
-
-
-def test_equal_banks_leave_both_discounts_nothing_to_do(run):
-    words = run("both_pay", {'    "cost",\n': ""}, sigma=0, **SMALL_STUDY)
-    assert "12 links at every setting" in words
-    assert "no setting stands out" in words
-    assert "core (f)" in words
-
-
 def test_one_market_without_a_discount_and_with_its_controls(run):
     words = run("one_market", gamma=1.0, sigma=0, **SMALL_STUDY)
     assert "No regime has a discount" in words

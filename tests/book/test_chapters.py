@@ -76,7 +76,7 @@ def test_the_text_follows_the_seed_under_plain_papermill(tmp_path):
             patch.chdir(tmp_path)
             table = toolkit.Studies("quick", seed, 2, 1).main("pnwcr")
         flat = table[(table.alpha == 1) & (table.gamma_a == 1)]
-        assert f"{flat.cost.mean():.1f}" in words
+        assert f"| Cost | {flat.cost.mean():.4g} |" in words
     assert paragraphs[0] != paragraphs[1]
 
 
