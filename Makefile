@@ -5,7 +5,9 @@
 #   make book PROFILE=quick    the same with small studies
 #   make book ARGS="six_banks --set seed=1"
 #   make pdf                   the book, and _build/netrecon.pdf (needs LaTeX)
+#   make results               the full book, and its copy of the paper's results in data/results
 #   make test, make lint       tests and doctests; ruff, mypy and the layers
+#   make test-site             the quick book, and the tests that open its pages in a browser
 #   make lowest                the tests and a chapter, on the lowest versions allowed
 #   make lab                   the chapters in JupyterLab
 #   make benchmark             the speed and quality targets
@@ -19,9 +21,10 @@ PYTHON ?= $(shell python3.11 -c "" 2>/dev/null && echo python3.11 || echo python
 PROFILE ?= paper
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := --numprocesses auto --dist loadfile
 READY := $(VENV)/.installed
 
-.PHONY: book pdf test lowest lint lab benchmark env pins clean
+.PHONY: book pdf results test test-site lowest lint lab benchmark env pins clean
 
 book: $(READY)
 	$(BIN)/netrecon book --profile $(PROFILE) $(ARGS)
@@ -29,12 +32,20 @@ book: $(READY)
 pdf: $(READY)
 	$(BIN)/netrecon book --profile $(PROFILE) --pdf $(ARGS)
 
+results: $(READY)
+	$(BIN)/netrecon book --profile paper
+	$(BIN)/python scripts/keep_results.py
+
 test: $(READY)
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest $(PYTEST) --ignore=tests/book/test_site.py $(ARGS)
+
+test-site: $(READY)
+	$(BIN)/netrecon book --profile quick
+	NETRECON_TEST_SITE=_build/html $(BIN)/python -m pytest $(PYTEST) tests/book/test_site.py $(ARGS)
 
 lowest:
 	$(PYTHON) scripts/environment.py .venv-lowest --lowest
-	.venv-lowest/bin/python -m pytest --ignore=tests/book/test_site.py $(ARGS)
+	.venv-lowest/bin/python -m pytest $(PYTEST) --ignore=tests/book/test_site.py $(ARGS)
 	rm -rf _build/lowest && .venv-lowest/bin/netrecon init _build/lowest
 	cd _build/lowest && ../../.venv-lowest/bin/netrecon book six_banks --profile quick
 

@@ -13,7 +13,7 @@ from itertools import groupby
 from nbformat import NotebookNode
 
 from netrecon.book.contents import is_folded, tags
-from netrecon.book.prose import outside_code
+from netrecon.book.passages import outside_code
 
 #: The longest function that a slide shows, in lines, and the longest list, in words.
 MOST_LINES, MOST_WORDS = 28, 90

@@ -1,7 +1,7 @@
 """Open every page of the real book in headless Chromium.
 
-NETRECON_TEST_SITE names a site that is already built, and makes a missing browser a failure.
-Without it these tests build the quick profile, or skip if there is no browser.
+NETRECON_TEST_SITE names the site, and `make test-site` builds it first. A missing browser is then a
+failure.
 """
 
 import re
@@ -14,11 +14,11 @@ import papermill
 import pytest
 from playwright.sync_api import expect
 
-from tests.book.tiny import netrecon, served
-from tests.browser import CHROMIUM, GIVEN, LAPTOP, PHONE, open_tab
+from tests.book.tiny import served
+from tests.browser import GIVEN, LAPTOP, PHONE, open_tab
 from tests.helpers import ROOT
 
-pytestmark = pytest.mark.skipif(not (CHROMIUM or GIVEN), reason="Chromium is absent")
+pytestmark = pytest.mark.skipif(not GIVEN, reason="NETRECON_TEST_SITE names no site")
 
 #: Opens everything that is folded, waits for the maths, and lists what is wrong with the page.
 INSPECT = r"""async () => {
@@ -46,14 +46,8 @@ INSPECT = r"""async () => {
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    if GIVEN:
-        return (ROOT / GIVEN).resolve()
-    root = tmp_path_factory.mktemp("book")
-    for arguments in (["init", "."], ["book", "--profile", "quick"]):
-        done = netrecon(*arguments, cwd=root)
-        assert done.returncode == 0, done.stderr
-    return root / "_build" / "html"
+def site():
+    return (ROOT / GIVEN).resolve()
 
 
 @pytest.fixture(scope="module")
