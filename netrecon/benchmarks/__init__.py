@@ -33,6 +33,7 @@ SECTIONS = {
     "quality": "searches.quality",
     "small": "searches.small",
     "grid": "searches.grid",
+    "studies": "studies.studies",
     "command": "programs.command",
     "others": "programs.others",
     "terms": "terms.terms",

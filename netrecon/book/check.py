@@ -1,4 +1,4 @@
-"""Compare a rebuild with the CSV files of a published site."""
+"""Compare a rebuild with the CSV files of a published site, or with those kept in ``data``."""
 
 import csv
 import io
@@ -34,6 +34,7 @@ class Site:
             self.chapters: dict[str, dict[str, Any]] = dict(listing["chapters"])
             for chapter, facts in self.chapters.items():
                 facts["parameters"] = dict(facts["parameters"])
+                facts["release"] = facts.get("versions", {}).get("netrecon")
                 facts["tables"] = {name: t["timings"] for name, t in facts["tables"].items()}
                 if not re.fullmatch(r"[\w-]+", chapter + "".join(facts["tables"])):
                     raise ValueError(chapter)
@@ -92,6 +93,8 @@ def compare_sites(published: Site, rebuilt: Site, chapters: list[str]) -> Iterat
             for key, value in theirs["parameters"].items()
             if ours["parameters"].get(key) != value
         )
+        if theirs["release"] != ours["release"]:
+            changes += f"; netrecon is {theirs['release']} there and {ours['release']} here"
         for table in {**theirs["tables"], **ours["tables"]}:
             subject = f"{chapter}/{table}"
             timings = theirs["tables"].get(table)
