@@ -155,9 +155,11 @@ class Design:
 
         Raises
         ------
-        ZeroDivisionError
+        InputError
             If a function draws the markets, so that ``kinds`` is empty.
         """
+        if not self.kinds:
+            raise InputError("A function draws these markets, so they have no kind.")
         return self.kinds[number % len(self.kinds)]
 
     def draw_market(self, number: int, seed: int) -> Market:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from netrecon.costs import LinkCosts
+from netrecon.errors import InputError
 from netrecon.experiments.example_claims import example_scorecard
 from netrecon.experiments.published import balance_sheets, calibration, observed_markets
 from netrecon.experiments.scorecard import interval, numbers, scorecard, spell
@@ -203,9 +204,11 @@ def survival(ranges: pd.DataFrame, tolerance: float, banks: int = 100) -> pd.Dat
 
     Raises
     ------
-    KeyError
+    InputError
         If ``ranges`` has no rows at that tolerance.
     """
+    if not (ranges.tolerance == tolerance).any():
+        raise InputError(f"The ranges have no rows at a tolerance of {tolerance:g}.")
     rows = []
     for key, finding in FINDINGS.items():
         chosen = ranges[(ranges.tolerance == tolerance) & (ranges.statistic == finding.statistic)]

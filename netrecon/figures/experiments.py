@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from netrecon.errors import InputError
 from netrecon.figures.theme import (
     METHOD_COLOURS,
     METHOD_MARKERS,
+    PALETTE,
     STATISTIC_LABELS,
     name_panel,
     panels,
@@ -43,7 +45,7 @@ def summarise(table: pd.DataFrame, by: Sequence[str], statistics: Sequence[str])
 
 def _title(statistic: str) -> str:
     """Return a statistic's label, short enough for half of a narrow figure."""
-    return STATISTIC_LABELS[statistic].replace("concentration", "$H^*$")
+    return STATISTIC_LABELS.get(statistic, statistic).replace("concentration", "$H^*$")
 
 
 def curves(table: pd.DataFrame, gamma: str = "gamma_a") -> tuple[Figure, pd.DataFrame]:
@@ -66,13 +68,15 @@ def curves(table: pd.DataFrame, gamma: str = "gamma_a") -> tuple[Figure, pd.Data
     Raises
     ------
     KeyError
-        If a column is missing, or a method is not in ``METHOD_COLOURS``.
+        If a column is missing.
     """
     data = summarise(table, ["method", gamma], FIGURE_1)
     figure, axes = panels(3, 2, height=6.2, width=WIDTH)
     for ax, statistic in zip(axes, FIGURE_1, strict=True):
+        spare_colours = cycle(reversed(PALETTE))  # For a reader's own methods.
         for method, rows in data[data.statistic == statistic].groupby("method", sort=False):
-            colour, marker = METHOD_COLOURS[str(method)], METHOD_MARKERS[str(method)]
+            colour = METHOD_COLOURS.get(str(method)) or next(spare_colours)
+            marker = METHOD_MARKERS.get(str(method), "x")
             ax.fill_between(rows[gamma], rows.p10, rows.p90, color=colour, alpha=0.18, lw=0)
             ax.plot(rows[gamma], rows["mean"], color=colour, marker=marker, ms=3, label=method)
         if statistic == "rank_correlation":
@@ -122,7 +126,7 @@ def surfaces(
     InputError
         If the table has no rows at α = 0.5, or ``statistics`` is empty.
     KeyError
-        If a statistic is not in the table, or not in ``STATISTIC_LABELS``.
+        If a statistic is not in the table.
     """
     shared = table[table.alpha == 0.5]
     if shared.empty or not statistics:

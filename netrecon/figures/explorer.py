@@ -89,11 +89,6 @@ def explorer_html(
     -------
     str
         A fragment for :meth:`Page.html`, which asks nothing of a server.
-
-    Raises
-    ------
-    KeyError
-        If a method is not in ``METHOD_COLOURS``.
     """
     markup, style, script = (
         files(__package__).joinpath(f"explorer.{kind}").read_text(encoding="utf-8")
@@ -108,7 +103,7 @@ def explorer_html(
     data = {
         "markup": markup,
         "labels": [_LABELS[name] for name in SHOWN],
-        "colours": {view["method"]: METHOD_COLOURS[view["method"]] for view in views},
+        "colours": {view["method"]: METHOD_COLOURS.get(view["method"], "grey") for view in views},
         "roles": list(ROLES.values()),
         "scale": _SCALE,
         "markets": markets,

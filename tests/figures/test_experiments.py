@@ -26,6 +26,14 @@ def test_any_number_of_statistics_gets_one_panel_for_each_method(count, methods)
     plt.close(figure)
 
 
+def test_a_reader_s_own_methods_and_statistic_can_be_drawn():
+    table = table_of(["mine", "yours"]).assign(largest=1.0)
+    (lines, _), (maps, _) = curves(table), surfaces(table, ["largest"])
+    assert len({line.get_color() for line in lines.axes[0].lines}) == 2
+    assert "largest" in maps.axes[0].get_title(loc="left")
+    plt.close("all")
+
+
 def test_surfaces_need_shared_costs():
     with pytest.raises(nr.InputError, match="alpha = 0.5"):
         surfaces(table_of(["pnwcr"]).assign(alpha=1))
