@@ -7,7 +7,7 @@ data stay as they are.
 import math
 import statistics
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -42,21 +42,33 @@ OPPOSED = 3
 
 
 def check_one_unit(table: Table, rows: Sequence[Row], values: Sequence[int]) -> None:
-    """Refuse a column that gives the rows different currencies or scales.
+    """Refuse a column, or headings of sections, that give the rows different currencies or scales.
 
-    It says nothing about amounts whose own header states that currency or scale.
+    They say nothing about amounts whose own header states that currency or scale.
     """
     stated = [headers.unit(table.header.at(column)) for column in values]
-    for column in sorted(set(table.spare_columns()) - set(values)):
-        held = Counter(x for row in rows if not is_missing(x := row.at(column)) and x != "-")
-        currencies, scales = headers.units_in(table.header.at(column), held)
+    below = (row for row in table.sheet.rows if row.number > table.header.number)
+    lone = (row.filled[0] for row in below if len(row.filled) == 1)
+    # Two letters, such as TH, are more likely a country.
+    sources: list[tuple[str, Cell, Iterable[Cell]]] = [
+        (
+            "the rows between them hold",
+            "",
+            [x for x in lone if len(str(x)) > 2 and headers.is_unit(x)],
+        )
+    ]
+    for c in sorted(set(table.spare_columns()) - set(values)):
+        sources.append((f"{table.title(c)} holds", table.header.at(c), [x.at(c) for x in rows]))
+    for place, header, cells in sources:
+        held = Counter(cell for cell in cells if not is_missing(cell) and cell != "-")
+        currencies, scales = headers.units_in(header, held)
         if (len(currencies) > 1 and not all(x.currencies for x in stated)) or (
             len(scales) > 1 and not all(x.scale for x in stated)
         ):
             raise InputError(
-                f"The amounts are in different units: {table.title(column)} holds "
-                f"{listing(held, 20)}. Convert them to one. If they are converted already, delete "
-                "that column, or give their unit in their header, as in 'amount (EUR m)'."
+                f"The amounts are in different units: {place} {listing(held, 20)}. Convert them "
+                "to one. If they are converted already, delete those cells, or give their unit in "
+                "their header, as in 'amount (EUR m)'."
             )
 
 

@@ -59,7 +59,8 @@ def graph_links(
     def link(edge: tuple[Any, Any, dict[str, Any]]) -> Link:
         lender, borrower = names[edge[0]], names[edge[1]]
         held = {str(key).casefold(): value for key, value in (defaults | edge[2]).items()}
-        value = next((held[key.casefold()] for key in wanted if key.casefold() in held), None)
+        # igraph writes a blank for an attribute that only other links have.
+        value = next((x for key in wanted if (x := held.get(key.casefold(), "")) != ""), None)
         what = f"The amount from {quote(lender)} to {quote(borrower)}"
         if value is None:
             raise InputError(f"{what} is missing. Name its attribute with {option('amount')}.")

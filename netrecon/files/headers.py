@@ -71,8 +71,8 @@ _SIGNS = {
 }
 #: The headers of a column that gives each row's currency, and of one that gives any unit.
 _CURRENCY_COLUMN = re.compile(
-    r"((reporting|original|local) )?(currency|ccy|wae?hrung|devise|monnaie|moneda|valuta)"
-    r"( (code|name|unit))?"
+    r"((?!foreign)\w+ )?(currency|ccy|denomination|wae?hrung|devise|monnaie|moneda|valuta)"
+    r"( (code|name|unit|of \w+))?"
 )
 _UNIT_COLUMN = re.compile(r"(units?|scale|multiplier|einheit)( (of )?\w+)?")
 #: Such a column may give a scale as a factor, or as a power of ten.
@@ -194,7 +194,9 @@ def units_in(header: object, cells: Counter[Cell]) -> tuple[set[str], set[object
     """Return a column's currencies and scales, if its header or most of its cells name units."""
     if gives_units(header) and all(_FACTOR.fullmatch(str(cell)) for cell in cells):
         return set(), set(cells)
-    common = [(cell, count) for cell, count in cells.most_common(20) if _is_unit(cell)]
+    if all(map(is_number, cells)) and not all(re.fullmatch(r"\d{3}", str(x)) for x in cells):
+        return set(), set()  # These are amounts, as under "Local currency", and no ISO numbers.
+    common = [(cell, count) for cell, count in cells.most_common(20) if is_unit(cell)]
     if not gives_units(header) and 2 * sum(count for _, count in common) <= cells.total():
         return set(), set()
     of_currencies = _CURRENCY_COLUMN.fullmatch(words(header)) is not None
@@ -208,7 +210,7 @@ def units_in(header: object, cells: Counter[Cell]) -> tuple[set[str], set[object
     return currencies, scales
 
 
-def _is_unit(cell: Cell) -> bool:
+def is_unit(cell: Cell) -> bool:
     """Whether a cell says nothing but a unit, as "EUR m" does. A lone letter may be a grade."""
     if is_number(cell) or re.fullmatch(r"[A-Za-z]", str(cell)):
         return False

@@ -67,7 +67,7 @@ def decide(links: Links, choices: Choices, ours: bool = False) -> Decision:
         if sure:
             surest = min(sure, key=_strength)
             gone[surest.place] = True
-            for k in surest.beyond:
+            for k in (k for x in weighed if x.place == surest.place for k in x.beyond):
                 reason = f"{quote(names[k])} is not counted by {quote(names[surest.place])}"
                 outside[k] = Doubt(k, names[k], reason)
         elif (excluded & ~gone).any():  # An excluded bank stays until now, as totals count it.

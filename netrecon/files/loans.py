@@ -80,16 +80,25 @@ def _remove_halves(table: Table, halves: list[Pair], pairs: list[Pair], options:
 def _check_closed(table: Table, total: Row, pairs: list[Pair], options: Options) -> None:
     """Ask about loans that follow the total of all the loans above it."""
     above = [pair for pair in pairs if pair[0].number < total.number]
-    settled = options.choices.keep | options.choices.exclude
-    below = [
-        row for row, ends in pairs[len(above) :] if settled.isdisjoint(map(str.casefold, ends))
-    ]
-    if below and _add_up(table, [total], above, options):
-        cases = [f"Row {x.number} ({table.who(x)}) is not counted by the total." for x in below]
-        raise InputError(
-            f"{sentences(cases)} Leave out a name with {option('exclude')}, or count it as a bank "
-            f"with {option('keep')}."
-        )
+    if (below := pairs[len(above) :]) and _add_up(table, [total], above, options):
+        _ask(table, below, above, options.choices, "is not counted by the total")
+
+
+def _ask(table: Table, odd: list[Pair], sure: list[Pair], choices: Choices, reason: str) -> None:
+    """Ask about rows that may be no loans. The advice leaves out no bank of the ``sure`` ones."""
+    odd = [(row, ends) for row, ends in odd if not any(map(choices.settles, ends))]
+    if not odd:
+        return
+    cases = sentences([f"Row {row.number} ({table.who(row)}) {reason}." for row, _ in odd])
+    banks = {name for _, ends in sure for name in ends}
+    strangers = dict.fromkeys(name for _, ends in odd for name in ends if name not in banks)
+    removal = "delete it"
+    if not any(banks.issuperset(ends) for _, ends in odd):
+        removal = f"leave out {listing(strangers, 50)} with {option('exclude')}"
+    raise InputError(
+        f"{cases} If such a row is no loan, {removal}. "
+        f"If it is one, name its lender with {option('keep')}."
+    )
 
 
 def _add_up(table: Table, totals: list[Row], pairs: list[Pair], options: Options) -> bool:
@@ -110,6 +119,9 @@ def in_list(table: Table, options: Options) -> list[Loan]:
     """Return the loans of a list of links."""
     column = table.columns["amount"]
     pairs = pairs_in_list(table, [column], options)
+    padded = [headings.is_padded([row.at(column)]) for row, _ in pairs]
+    if any(padded[:1]) and not any(padded[1:]):
+        _ask(table, pairs[:1], pairs[1:], options.choices, "could hold the codes of the columns")
     table.settle_spelling([column], options.mark)
     loans = all_at_once(lambda x: Loan(*x[1], table.amount(x[0], column), x[0], column), pairs)
     wanted = [x for x in loans if not any(map(options.choices.excludes, x[:2]))]
@@ -178,7 +190,7 @@ def _remove_margins(axes: Axes, choices: Choices, notices: list[str]) -> None:
     lends_to_itself = row_name == column_name and is_number(crossing) and not is_zero(crossing)
     on_both = {name for _, name in axes.down} & {name for _, name in axes.across}
     for axis, name, what in ((axes.down, row_name, "row"), (axes.across, column_name, "column")):
-        if choices.keeps(name) or choices.excludes(name):
+        if choices.settles(name):
             continue
         one_axis = name not in on_both and (names.is_total(name) or "total" in name.lower())
         if one_axis or (lends_to_itself and names.is_total(name)):

@@ -84,9 +84,14 @@ def is_total(name: object) -> bool:
     return name != "" and hint(str(name)) is Hint.TOTAL
 
 
+def is_subtotal(name: str) -> bool:
+    """Whether a name says in so many words that it is the total of a part."""
+    return "subtotal" in words(name).replace(" ", "")
+
+
 def closes(name: str) -> bool:
     """Whether a total of this name is of the whole list, and not of a part."""
-    return hint(name) is Hint.TOTAL and "sub" not in name.lower()
+    return hint(name) is Hint.TOTAL and not is_subtotal(name)
 
 
 def is_label(header: object) -> bool:

@@ -8,6 +8,8 @@ from typing import TypeVar
 from netrecon._support.amounts import total
 from netrecon._support.messages import listing, option, quote, sentences
 from netrecon.errors import InputError
+from netrecon.files import headers
+from netrecon.files.names import is_total
 from netrecon.files.numbers import Cell, is_period
 from netrecon.files.rows import Row
 from netrecon.files.tables import Table
@@ -40,7 +42,8 @@ def check_unique(table: Table, rows: Sequence[Row], keys: Sequence[Hashable], su
     things = "Links" if "lender" in table.columns else "Banks"
     split = _splitting_column(table, rows, keys, groups)
     over = f" over {table.title(split[0])}, which holds {listing(split[1])}" if split else ""
-    if summed:
+    has_total = split is not None and is_total(split[2])  # Adding it would count all twice.
+    if summed and not has_total:
         count = sum(map(len, groups))
         table.sheet.notices.append(
             f"{things} repeat{over}. As asked, {count:,} rows were added up into {len(groups):,}."
@@ -50,8 +53,10 @@ def check_unique(table: Table, rows: Sequence[Row], keys: Sequence[Hashable], su
     if split:
         column, sizes, value = split
         condition = f"{table.header.at(column) or column + 1}={value}".replace("'", "'\\''")
-        if things == "Banks" and all(map(is_period, sizes)):
-            adding = ""  # Balance sheets of different dates are no parts of one.
+        if has_total or (things == "Banks" and all(map(is_period, sizes))):
+            adding = ""  # Balance sheets of different dates are no parts of one either.
+        elif any(len(x) > 1 for x in headers.units_in(table.header.at(column), sizes)):
+            adding = f"{adding} Convert them to one unit first."
         advice = (
             f"Choose one value with {option('where')}, as in --where '{condition}', which has "
             f"{sizes[value]:,} of the {len(rows):,} rows. {adding}"
@@ -62,14 +67,20 @@ def check_unique(table: Table, rows: Sequence[Row], keys: Sequence[Hashable], su
             "If two banks share a name, rename one, or choose a column of codes with "
             f"{option('bank')}. {adding}"
         )
+    if any(_are_copies(rows, group) for group in groups):
+        adding = f"If a row was copied by mistake, delete it. {adding}"
     cases = sentences([_case(table, rows, group) for group in groups])
     raise InputError(f"{things} repeat: {cases} {adding}")
 
 
+def _are_copies(rows: Sequence[Row], group: list[int]) -> bool:
+    return all(rows[k].cells == rows[group[0]].cells for k in group)
+
+
 def _case(table: Table, rows: Sequence[Row], group: list[int]) -> str:
-    *first, last = own = [rows[k] for k in group]
+    *first, last = [rows[k] for k in group]
     numbers = ", ".join(str(row.number) for row in first[:5]) + (", ..." if first[5:] else "")
-    copies = ", which are copies" if all(row.cells == last.cells for row in own) else ""
+    copies = ", which are copies" if _are_copies(rows, group) else ""
     return f"{table.who(last) or quote('')} is in rows {numbers} and {last.number}{copies}."
 
 
@@ -93,7 +104,10 @@ def _splitting_column(
         parted = sum(len({cells[k] for k in group}) > 1 for group in groups)
         if 2 * parted <= len(groups) or len(sizes) == len(rows) or not (dated or mostly_repeats):
             continue
-        for value, part in reversed(positions(cells).items()):
+        parts = list(reversed(positions(cells).items()))
+        if not dated:  # The last period is proposed, but of categories the one that keeps most.
+            parts.sort(key=lambda x: (not is_total(x[0]), -len(x[1])))
+        for value, part in parts:
             banks = {rows[k].at(end) for k in part for end in ends}
             whole = dated or 2 * len({keys[k] for k in part}) > len(set(keys))
             if whole and len(banks) > 1 and 2 * len(banks) >= len(everyone):

@@ -12,6 +12,8 @@ from netrecon.files.totals import Decision
 
 #: The codes of two items differ by at most this share, or by this much.
 CODE_SPREAD, CODE_STEP = 0.25, 10
+#: The least number that is too long to be followed by the next one by chance.
+LONG_CODE = 100
 
 
 def bears_out(entries: Entries, k: int, banks: np.ndarray, all_counted: bool) -> bool:
@@ -55,7 +57,10 @@ def may_be_header(entries: Entries, banks: np.ndarray, counted: bool) -> bool:
     if len(others) < 2 or entries.kept[k] or (entries.gap([k]) != 0 and entries.gap(banks) == 0):
         return False
     smallest = value[k].max() < value[others].max(axis=1).min()
-    if entries[k].coded or (entries[k].counts and smallest and not counted):
+    # Long numbers seldom follow each other by chance, unless other banks' sides are as close.
+    close = np.abs(value[:, -1] - value[:, 0]) <= 1
+    unusual = close[k] and value[k].min() >= LONG_CODE and not close[others].any()
+    if entries[k].coded or (entries[k].counts and (smallest or unusual) and not counted):
         return True
     rising = 0 < value[k, 0] < value[k, -1] and (value[k] % 1 == 0).all()
     uneven = (value[others, 0] != value[others, -1]).sum() > 2  # So that they balance by design.

@@ -14,7 +14,7 @@ import numpy as np
 from netrecon._support.messages import listing, option
 from netrecon.files import row_signs, row_sums, totals
 from netrecon.files.entries import Entries, Entry
-from netrecon.files.names import Hint, closes
+from netrecon.files.names import Hint, closes, is_subtotal
 from netrecon.files.row_sums import Sum
 from netrecon.files.totals import Choices, Decision, Doubt, Evidence, Verdict, verdict
 
@@ -48,8 +48,9 @@ class _Search:
         self.certain = entries.kept.copy()  #: the rows that are known to be banks
         self.certain[list(needed)] = True
         self.counted = np.zeros(len(entries), dtype=bool)  #: the rows that some total adds up
-        self.has_own_totals = False  #: whether any total was found without the user's help
-        self.closed = False  #: whether one that is named as the grand total was found
+        self.found: list[int] = []  #: the totals that add them up
+        self.has_own_totals = False  #: whether any was found without the user's help
+        self.twice: dict[int, str] = {}  #: doubts about sums that a total counts as banks
         self.longest = 0  #: the most rows that any one total adds up
         self.aside: list[int] = []  #: rows that are weighed last, against the banks
         self.dropped: list[int] = []  #: excluded rows that are no totals
@@ -171,17 +172,24 @@ class _Search:
 
     def _remove_totals(self, rows: list[int], members: np.ndarray) -> None:
         self.present[rows], self.counted[members] = False, True
+        self.found += rows
         self.has_own_totals |= not self.entries.excluded[rows].any()
         self.longest = max(self.longest, len(members))
-        self.closed |= any(closes(self.entries[k].name) for k in rows)
         self.notices |= dict.fromkeys(rows, "is a total, not a bank, and was left out")
 
     def _confirm(self, total: Sum, whole: bool) -> None:
         """Note that a total's rows are banks, but for any that could be a subtotal among them.
 
-        A subtotal cannot hide there beside its own rows, which would then be counted twice.
+        A subtotal beside its own rows would be counted twice. That happens when a whole column is
+        added up, so a row that would be a total by its own match is asked about.
         """
         (match, members), hinted = total, self.entries.hinted
+        within = set(members.tolist())
+        for k in within & self.sums.keys():
+            own = self.sums[k]
+            is_sure = verdict(Evidence(self.entries.hint(k), own.match)) is Verdict.TOTAL
+            if is_sure and not own.match.loose and within.issuperset(own.members.tolist()):
+                self.twice[k] = f"{self._reason(k)}, and the total counts both"
         if self.present[members[0] : members[-1]].all():  # An outer total is too coarse.
             self.certain[members] |= ~hinted[members]
         if match.loose or (match.chance > totals.UNCLEAR and not whole):
@@ -197,6 +205,7 @@ class _Search:
         """Doubt rows that are still in the table, or mention those that are merely odd."""
         among_totals, remarks = bool(self.counted.any()), defaultdict(list)
         hinted = np.flatnonzero(self.present & self.entries.hinted).tolist()
+        self.doubts |= {k: reason for k, reason in self.twice.items() if self.present[k]}
         for k in sorted({*self.sums, *self.needed, *hinted}):
             evidence = self._evidence(k, among_totals)
             if verdict(evidence) is Verdict.ASK:
@@ -210,15 +219,18 @@ class _Search:
     def _doubt_outsiders(self) -> None:
         """Ask about rows that stand outside the list: beyond its totals, or before its first bank.
 
-        Subtotals close the list too, if they count most of it and it balances without the rest.
+        Under any other name a total closes the list if it counts most of it, since "State banks"
+        may be all there are. Only a lone "Subtotal" says that more is to come.
         """
-        entries = self.entries
+        entries, found = self.entries, [self.entries[k].name for k in sorted(self.found)]
         outside = self.present & ~self.counted & ~entries.kept
-        if not self.closed:
+        if not any(map(closes, found)):
             outside &= ~self.certain & np.nan_to_num(entries.printed.value).any(axis=1)
             outside &= outside.sum() < (self.counted.sum() if self.has_own_totals else self.longest)
+            outside &= not (len(found) == 1 and is_subtotal(found[0]))
+        reason = f"is not counted by {listing(filter(None, found), 3) or 'the total'}"
         for k in np.flatnonzero(outside).tolist():
-            self.doubts.setdefault(k, "is not counted by the table's total")
+            self.doubts.setdefault(k, reason)
         banks = np.flatnonzero(self.present)
         if len(banks) and row_signs.may_be_header(entries, banks, self.counted[banks[0]]):
             self.doubts[int(banks[0])] = "could hold the codes or the numbers of the columns"

@@ -44,6 +44,8 @@ class Table:
     def find(self, role: str, choice: Column) -> int | None:
         """Return the one column that fits a role, refusing a tie."""
         found = candidates(self.header, role, choice)
+        if role == "bank" and len(found) > 1:  # "Due to" may stand over "banks".
+            found = [c for c in found if c in self.spare_columns()] or found
         if len(found) > 1:
             named = " or ".join(f"{quote(self.header.at(c))} (number {c + 1})" for c in found[:8])
             raise InputError(

@@ -144,6 +144,9 @@ class Choices(NamedTuple):
     def keeps(self, name: str) -> bool:
         return name.casefold() in self.keep
 
+    def settles(self, name: str) -> bool:
+        return self.excludes(name) or self.keeps(name)
+
     def excluding(self, names: Iterable[str]) -> "Choices":
         return self._replace(exclude=self.exclude | (_folded(names) - self.keep))
 

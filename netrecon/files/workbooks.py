@@ -5,12 +5,14 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
 from netrecon._support.messages import listing
 from netrecon.errors import InputError
+from netrecon.files.numbers import CURRENCY
 from netrecon.files.rows import Row, check_size, to_cell, to_rows
 
 MAX_UNPACKED_BYTES = 500 * 10**6  #: of an xlsx file, which is a zip archive
@@ -32,6 +34,11 @@ _NEEDED = {
 _ROOT = re.compile(rb"<((?:\w+:)?worksheet)\b[^>]*>")
 _CELLS = re.compile(rb"<((?:\w+:)?sheetData)\b.*</\1>", re.DOTALL)
 _FONT = re.compile(rb"<((?:\w+:)?rPr)>.*?</\1>", re.DOTALL)
+#: The sign of a currency in a number format, without the [$-409] that only names a language.
+_FORMAT_SIGN = re.compile(r"\[\$([^]-]*)[^]]*\]")
+
+#: Each cell's value and its number format, row by row.
+Lines = Iterator[list[tuple[Any, str]]]
 
 
 def read(data: bytes, sheet: str | int | None) -> list[tuple[str, list[Row]]]:
@@ -42,7 +49,7 @@ def read(data: bytes, sheet: str | int | None) -> list[tuple[str, list[Row]]]:
             found = _open_xlsx(data) if data.startswith(b"PK") else _open_xls(data)
             visible = [name for name, shown, _ in found if shown]
             wanted = visible if sheet is None else [_choose([n for n, _, _ in found], sheet)]
-            return [(name, to_rows(lines)) for name, _, lines in found if name in wanted]
+            return [(name, _as_shown(lines)) for name, _, lines in found if name in wanted]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # The libraries raise many kinds for a damaged file.
@@ -62,19 +69,19 @@ def _choose(names: list[str], sheet: str | int) -> str:
     raise InputError(f"There is no sheet {sheet!r}. The sheets, from 1, are {listing(names, 30)}.")
 
 
-def _open_xlsx(data: bytes) -> list[tuple[str, bool, Iterator[list[Any]]]]:
+def _open_xlsx(data: bytes) -> list[tuple[str, bool, Lines]]:
     from openpyxl import load_workbook
 
-    def value(cell: Any) -> Any:
-        if type(cell.value) is int:
+    def style(cell: Any) -> str:
+        if type(cell.value) in (int, float):
             with contextlib.suppress(IndexError):  # A simple export may have no styles at all.
-                return _padded(cell.value, cell.number_format)
-        return cell.value
+                return str(cell.number_format or "")
+        return ""
 
-    def lines(sheet: Any) -> Iterator[list[Any]]:
+    def lines(sheet: Any) -> Lines:
         sheet.reset_dimensions()  # Some programs record the wrong size.
         for row in sheet.iter_rows():
-            yield [value(cell) for cell in row]
+            yield [(cell.value, style(cell)) for cell in row]
 
     book = load_workbook(_bare_copy(data), read_only=True, data_only=True, keep_links=False)
     return [(s.title, s.sheet_state == "visible", lines(s)) for s in book.worksheets]
@@ -125,7 +132,7 @@ def _pruned(element: ElementTree.Element) -> ElementTree.Element:
     return copy
 
 
-def _open_xls(data: bytes) -> list[tuple[str, bool, Iterator[list[Any]]]]:
+def _open_xls(data: bytes) -> list[tuple[str, bool, Lines]]:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -139,17 +146,39 @@ def _open_xls(data: bytes) -> list[tuple[str, bool, Iterator[list[Any]]]]:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return _padded(to_cell(cell.value), style.format_str if style else "")
+        return to_cell(cell.value)
 
-    def lines(sheet: Any) -> Iterator[list[Any]]:
-        return ([value(cell) for cell in row] for row in sheet.get_rows())
+    def style(cell: Any) -> str:
+        found = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return found.format_str or "" if found and cell.ctype == xlrd.XL_CELL_NUMBER else ""
+
+    def lines(sheet: Any) -> Lines:
+        return ([(value(cell), style(cell)) for cell in row] for row in sheet.get_rows())
 
     return [(sheet.name, not sheet.visibility, lines(sheet)) for sheet in book.sheets()]
 
 
-def _padded(value: Any, style: str | None) -> Any:
+def _as_shown(lines: Lines) -> list[Row]:
+    """Return a sheet's rows. Where formats show several currencies, amounts keep their signs."""
+    signs: defaultdict[int, dict[int, str]] = defaultdict(dict)
+
+    def values(number: int, line: list[tuple[Any, str]]) -> Iterator[Any]:
+        for column, (value, style) in enumerate(line):
+            if value and (sign := CURRENCY.search(_FORMAT_SIGN.sub(r"\1", style))):
+                signs[number][column] = sign[0]
+            yield _padded(value, style)
+
+    rows = to_rows(values(number, line) for number, line in enumerate(lines, start=1))
+    if len({sign for own in signs.values() for sign in own.values()}) > 1:
+        for row in rows:
+            for column, sign in signs[row.number].items():
+                cell = row.cells[column]
+                row.cells[column] = f"{sign}{cell:.15g}" if type(cell) is float else f"{sign}{cell}"
+    return rows
+
+
+def _padded(value: Any, style: str) -> Any:
     """Keep the leading zeros of a code that is stored as 7 and shown as 007."""
-    if type(value) is int and style and len(style) > 1 and not style.strip("0"):
+    if type(value) is int and len(style) > 1 and not style.strip("0"):
         return str(value).zfill(len(style))
     return value

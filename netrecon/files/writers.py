@@ -133,10 +133,6 @@ def _seems_to_hold_totals(network: Network) -> bool:
     return bool(decision.left_out or decision.doubts)
 
 
-def _corner(network: Network) -> str:
-    return f"lender ({NO_TOTALS})" if _seems_to_hold_totals(network) else "lender"
-
-
 def _matrix_rows(network: Network, spell: Any, zero: Any) -> Iterator[list[Any]]:
     starts = np.searchsorted(network.lenders, range(len(network) + 1))
     values = network.exact_amounts()
@@ -168,7 +164,7 @@ def write_text(
             stacklevel=2,
         )
     if matrix and not isinstance(content, list):
-        out.writerow([_corner(content), *names])
+        out.writerow(["lender", *names])
         rows = _matrix_rows(content, spell, "0")
         out.writerows([name, *row] for name, row in zip(names, rows, strict=True))
         return
@@ -232,7 +228,7 @@ class _Workbook:
 
 def _write_xlsx_matrix(network: Network, file: BinaryIO) -> None:
     out = _Workbook(network.names, frozen="B2")
-    sheet = out.start("matrix", [_corner(network), *network.names])
+    sheet = out.start("matrix", ["lender", *network.names])
 
     def spell(amount: Decimal) -> Any:
         return out.number(amount) if _fits_float(amount) else out.text(_unmistakable(amount))
@@ -262,6 +258,8 @@ def _write_graphml(network: Network, file: BinaryIO) -> None:
     import networkx as nx
 
     graph = network.to_networkx()
+    for name in network.names:  # igraph looks for a name and Gephi for a label, not for the id.
+        graph.nodes[name].update(name=name, label=name)
     for lender, borrower, amount in _links(network, network.names):
         if not _fits_float(amount):
             graph.edges[lender, borrower]["exact_amount"] = _spell(amount)

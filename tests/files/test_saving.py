@@ -1,9 +1,12 @@
 import errno
+import os
 
 import pytest
 
 import netrecon as nr
 from netrecon._support.saving import check_targets, save
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links and file modes")
 
 
 def write_new(file):
@@ -26,6 +29,7 @@ def test_one_failure_leaves_every_file_as_it_was(file, tmp_path, failure, seen):
     assert old.read_text() == "old"
 
 
+@posix_only
 def test_a_link_and_permissions_survive(file, tmp_path):
     old, link = file("old"), tmp_path / "link.csv"
     old.chmod(0o600)
@@ -35,15 +39,23 @@ def test_a_link_and_permissions_survive(file, tmp_path):
     assert (old.read_text(), old.stat().st_mode & 0o777) == ("new", 0o600)
 
 
-def test_targets_are_checked(file, tmp_path):
+@posix_only
+def test_a_link_to_the_input_is_no_target(file, tmp_path):
     source, link = file("data"), tmp_path / "link.csv"
     link.symlink_to(source)
+    with pytest.raises(nr.InputError, match="input file"):
+        check_targets([link], source)
+    assert source.read_text() == "data"
+
+
+def test_targets_are_checked(file, tmp_path):
+    source = file("data")
     for paths, message in [
-        ([link], "input file"),
+        ([source], "input file"),
         ([tmp_path], "a folder"),
         ([tmp_path / "a.csv", tmp_path / "a.csv"], "two outputs"),
         ([tmp_path / ("a" * 300)], "too long"),
     ]:
         with pytest.raises(nr.InputError, match=message):
             check_targets(paths, source)
-    assert set(tmp_path.iterdir()) == {source, link}
+    assert list(tmp_path.iterdir()) == [source]

@@ -7,6 +7,7 @@ import lzma
 import re
 import shlex
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -81,6 +82,25 @@ def test_a_first_row_that_may_be_codes_is_asked_about(file, row):
     assert is_whole(nr.read_market(path, exclude=name))
 
 
+def test_long_codes_that_count_up_are_asked_about_in_an_unbalanced_table(file):
+    body = BODY.replace("2204,6366", "904,600")
+    with pytest.raises(nr.InputError, match="'MDRM'.*codes"):
+        nr.read_market(file(f"{HEADER}MDRM,2421,2422\n{body}"))
+    assert "Fir" in nr.read_market(file(f"{HEADER}Fir,2421,2422\n{body}Box,700,699\n")).names
+
+
+def test_a_heading_that_is_wrapped_over_two_rows(file):
+    assert is_whole(nr.read_market(file(f"Name of,Due from,Due to\nbank,banks,banks\n{BODY}")))
+
+
+def test_codes_above_a_list_of_links_are_asked_about(file):
+    path = file(LINKS + "c10,c20,0030\nA,B,5\nB,A,7\n")
+    with pytest.raises(nr.InputError, match="codes.*leave out 'c10', 'c20' with"):
+        nr.read_network(path)
+    assert nr.read_network(path, exclude=["c10", "c20"]).names == ("A", "B")
+    assert nr.read_network(path, keep="c10").links == 3
+
+
 def test_amounts_with_no_heading_of_their_own_are_pointed_out(file):
     with pytest.warns(nr.Notice, match="Column 3 has amounts but no heading.*'Assets'"):
         nr.read_market(file(f"Bank,Assets,,Liabilities,\n{WIDE}"))
@@ -145,9 +165,34 @@ def test_one_group_s_subtotal_closes_nothing(file):
     assert nr.read_market(file(HEADER + rows)).names[:5] == (*NAMES, "Fir")
 
 
+def test_only_the_word_subtotal_says_that_more_banks_follow(file):
+    rows = HEADER + BODY + "{},25930,25930\nFir,77,5\n"
+    assert nr.read_market(file(rows.format("Sub-total"))).names[:5] == (*NAMES, "Fir")
+    with pytest.raises(nr.InputError, match="'Fir'. is not counted by 'Total state banks'"):
+        nr.read_market(file(rows.format("Total state banks")))
+
+
+@pytest.mark.parametrize("groups", [("North", "South"), ("Total large", "State banks")])
+def test_a_total_that_adds_up_the_subtotals_too_makes_no_banks_of_them(file, groups):
+    rows = BODY.replace("Oak", "{},15907,17413\nOak") + "{},10023,8517\nTotal,51860,51860\n"
+    path = file(HEADER + rows.format(*groups))
+    with pytest.raises(nr.InputError, match="These 2 .*the total counts both"):
+        nr.read_market(path)
+    assert is_whole(nr.read_market(path, exclude=groups))
+    assert len(nr.read_market(path, keep=groups)) == 6
+
+
+def test_advice_about_a_row_after_the_total_leaves_out_no_bank(file):
+    text = LINKS + "A,B,40\nA,C,20\nB,A,15\nTotal,,75\n"
+    for row, advice in (("Memo,B,9", "leave out 'Memo' with"), ("C,B,9", "delete it")):
+        with pytest.raises(nr.InputError, match=advice):
+            nr.read_network(file(text + row))
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        ",A,B,C,Total\nA,0,40,20,60\nB,15,0,10,25\nC,0,0,0,0\nTotal,15,40,30,85\nMemo,9,33,31,73\n",
         LINKS + "A,B,40\nA,C,20\nA,Total,60\nA,Memo,55\nB,A,15\nB,C,10\nB,Total,25\nB,Memo,20\n",
         LINKS + "A,B,40\nA,C,20\nB,A,15\nB,C,10\nTotal,,85\nMemo,Intragroup,30\n",
     ],
@@ -186,6 +231,9 @@ def beside(title, values, header=HEADER):
     [
         ("Ccy", "EUR|RON|EUR|EUR"),
         ("Currency", "Euro|US dollar||"),
+        ("Currency of denomination", "Euro|Leu|Euro|Euro"),
+        ("Loan currency", "RON|BGN|RON|RON"),
+        ("CURRENCY_CODE", "978|840|978|978"),
         ("Unit", "KRW|IDR|KRW|KRW"),
         ("Unit", "EUR|EUR m|EUR|EUR"),
         ("UNIT_MULT", "6|6|3|6"),
@@ -202,6 +250,7 @@ def test_units_that_differ_by_row_are_refused(file, title, values):
     [
         beside("Currency", "EUR|eur|€|Euro"),
         beside("Unit", "Retail|Treasury|Retail|Other"),
+        beside("Local currency", "5200|41|977|1304"),
         beside("Size", "M|K|M|M"),
         beside("Currency", "EUR|SEK|EUR|GBP", "Bank,Assets (EUR m),Liabilities (EUR m)\n"),
     ],
@@ -222,6 +271,34 @@ def test_units_are_checked_in_every_layout_and_before_any_sum(file):
     ):
         with pytest.raises(nr.InputError, match="different units.*'EUR', 'USD'"):
             read(file(text), **options)
+
+
+def test_sections_in_different_units_are_refused(file):
+    text = HEADER + "In EUR million\n" + BODY.replace("Oak", "In USD million\nOak")
+    with pytest.raises(nr.InputError, match="different units.*'In EUR million', 'In USD million'"):
+        nr.read_market(file(text), drop_missing=True)
+
+
+@pytest.mark.parametrize(
+    ("formats", "mixed"),
+    [
+        (["[$€-407]#,##0", "[$$-409]#,##0"], True),
+        (['#,##0 "EUR"', "[$€-407]#,##0"], False),
+        (["[$€-407]#,##0", "[$-409]#,##0"], False),
+    ],
+)
+def test_currencies_that_only_number_formats_show(tmp_path, formats, mixed):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book.active.append(["Bank", "Assets", "Liabilities"])
+    for k, bank in enumerate(BANKS):
+        book.active.append(bank)
+        book.active.cell(k + 2, 2).number_format = formats[k % 2]
+    book.save(path)
+    if mixed:
+        with pytest.raises(nr.InputError, match="mix currencies"):
+            nr.read_market(path)
+    else:
+        assert is_whole(nr.read_market(path))
 
 
 def test_a_rival_column_is_named(file):
@@ -255,6 +332,7 @@ def test_a_filter_is_advised_only_if_it_splits_the_whole_table(file):
 
     kinds = [(kind, *pair) for kind in ("term", "o'night") for pair in RING]
     assert advised_filter(listed(kinds)) == "x=o'night"
+    assert advised_filter(listed(kinds[:-3])) == "x=term"
     years = [(2022, *RING[0]), *((2023, *pair) for pair in RING), (2024, *RING[0])]
     assert advised_filter(listed(years)) == "x=2023"
     days = [(f"2023-01-{k + 1:02}", *pair) for k, pair in enumerate(RING * 2)]
@@ -277,6 +355,12 @@ def test_repeats_are_added_up_in_every_layout(file):
         with pytest.raises(nr.InputError, match="--sum-repeats"):
             nr.read_network(file(text))
         assert links(nr.read_network(file(text), sum_repeats=True)) == {("A", "B", 5)}
+
+
+def test_parts_are_never_added_to_their_total(file):
+    rows = "Total,A,B,30\nRepo,A,B,10\nLoan,A,B,20\nTotal,B,A,5\nLoan,B,A,5\n"
+    with pytest.raises(nr.InputError, match="'type=Total', which has 2 of the 5 rows.$"):
+        nr.read_network(file("type," + LINKS + rows), sum_repeats=True)
 
 
 def test_adding_up_periods_is_said_aloud(file):

@@ -2,6 +2,7 @@ import json
 from decimal import Decimal
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import openpyxl
 import pytest
@@ -118,3 +119,15 @@ def test_what_cannot_be_written_is_refused_and_leaves_nothing(tmp_path, monkeypa
         with pytest.raises(nr.InputError, match=message):
             nr.write_network(network, tmp_path / name, matrix=matrix)
     assert not list(tmp_path.iterdir())
+
+
+def test_graphml_names_its_nodes_for_programs_that_renumber_them(tmp_path):
+    names, path = ["M&T Bank", "007", "Ash"], tmp_path / "out.graphml"
+    network = nr.Network(names, [0, 1], [1, 2], [5, 123456789012345678])
+    nr.write_network(network, path)
+    graph = nx.convert_node_labels_to_integers(nx.read_graphml(path))
+    assert list(graph.nodes.values()) == [{"name": name, "label": name} for name in names]
+    graph.edges[0, 1]["exact_amount"] = ""  # As igraph fills an attribute that a link lacks.
+    nx.write_graphml(graph, path)
+    back = nr.read_network(path)
+    assert (back.names, back.exact_amounts()) == (network.names, network.exact_amounts())
