@@ -30,7 +30,9 @@ _SIDES = {
     r"|passiva|verbindlichkeiten|passifs?|dettes|pasivos?|passivos?|passivita",
 }
 _OTHER_PARTIES = re.compile(r"\b(external|outside|customers?|retail|non|excl\w*|without)\b")
-_RESERVES = re.compile(r"\b(reserv[ea]s?|riserve|\w*rucklagen|surplus|retained|share premium)\b")
+_RESERVES = re.compile(
+    r"\b(reserv[ea]s?|riserve|\w*rucklagen|surplus|retained|undivided|share premium)\b"
+)
 _AMOUNT = r"amounts?|weights?|values?|exposures?|claims?|volumes?|loans?|balances?|betrag|montant"
 _PATTERNS = {
     "bank": r"banks?|banque|banco|banca|institutions?|institut|entity|firm|company|lender"

@@ -8,7 +8,7 @@ from netrecon.files.link_totals import Link
 from netrecon.files.sheets import Sheet
 from netrecon.files.tables import Table
 
-#: In a header or a corner cell, this says that every name in the file is a bank.
+#: In a list's header, or the corner of an older matrix, this says that every name in the file is a bank.
 NO_TOTALS = "no totals"
 _COLUMNS = ["lender", "borrower", "amount"]
 

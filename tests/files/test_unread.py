@@ -304,6 +304,8 @@ def test_currencies_that_only_number_formats_show(tmp_path, formats, mixed):
 def test_a_rival_column_is_named(file):
     market = nr.read_market(file(beside("Net assets", "1|2|3|4")))
     assert "Passed over 'Net assets'" in market.notices[0]
+    with pytest.warns(nr.Notice, match="'Capital' alone, not from 'Undivided profits'"):
+        nr.read_market(file(beside("Capital,Undivided profits", "900,5|800,6|700,7|600,8")))
     with pytest.warns(nr.Notice, match="'Amount', and not 'Gross amount'"):
         nr.read_network(file("lender,borrower,Gross amount,Amount\nA,B,4,3\n"))
     long = "bank,item,value\nA,x,1\nB,x,1\nA,Shares,4\nB,Shares,3\nA,Retained earnings,9\n"
