@@ -7,7 +7,7 @@ data stay as they are.
 import math
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -48,15 +48,9 @@ def check_one_unit(table: Table, rows: Sequence[Row], values: Sequence[int]) -> 
     """
     stated = [headers.unit(table.header.at(column)) for column in values]
     below = (row for row in table.sheet.rows if row.number > table.header.number)
-    lone = (row.filled[0] for row in below if len(row.filled) == 1)
-    # Two letters, such as TH, are more likely a country.
-    sources: list[tuple[str, Cell, Iterable[Cell]]] = [
-        (
-            "the rows between them hold",
-            "",
-            [x for x in lone if len(str(x)) > 2 and headers.is_unit(x)],
-        )
-    ]
+    lone = [row.filled[0] for row in below if len(row.filled) == 1]
+    sections = [x for x in lone if len(str(x)) > 2 and headers.is_unit(x)]  # TH is a country.
+    sources: list[tuple[str, Cell, list[Cell]]] = [("the rows between them hold", "", sections)]
     for c in sorted(set(table.spare_columns()) - set(values)):
         sources.append((f"{table.title(c)} holds", table.header.at(c), [x.at(c) for x in rows]))
     for place, header, cells in sources:

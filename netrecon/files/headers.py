@@ -73,7 +73,7 @@ _SIGNS = {
 }
 #: The headers of a column that gives each row's currency, and of one that gives any unit.
 _CURRENCY_COLUMN = re.compile(
-    r"((?!foreign)\w+ )?(currency|ccy|denomination|wae?hrung|devise|monnaie|moneda|valuta)"
+    r"((?!foreign)\w+ )?(currency|ccy|wae?hrung|devise|monnaie|moneda|valuta)"
     r"( (code|name|unit|of \w+))?"
 )
 _UNIT_COLUMN = re.compile(r"(units?|scale|multiplier|einheit)( (of )?\w+)?")
@@ -196,8 +196,9 @@ def units_in(header: object, cells: Counter[Cell]) -> tuple[set[str], set[object
     """Return a column's currencies and scales, if its header or most of its cells name units."""
     if gives_units(header) and all(_FACTOR.fullmatch(str(cell)) for cell in cells):
         return set(), set(cells)
-    if all(map(is_number, cells)) and not all(re.fullmatch(r"\d{3}", str(x)) for x in cells):
-        return set(), set()  # These are amounts, as under "Local currency", and no ISO numbers.
+    lettered = any(re.search(r"[^\d\s.,/:'-]", str(cell)) for cell in cells)
+    if not lettered and not all(re.fullmatch(r"\d{3}", str(cell)) for cell in cells):
+        return set(), set()  # No ISO numbers, but amounts in "Local currency" or dates of "Valuta".
     common = [(cell, count) for cell, count in cells.most_common(20) if is_unit(cell)]
     if not gives_units(header) and 2 * sum(count for _, count in common) <= cells.total():
         return set(), set()

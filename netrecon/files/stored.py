@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from netrecon.files.link_totals import Link
+from netrecon.files.numbers import is_zero
 from netrecon.files.sheets import Sheet
 from netrecon.files.tables import Table
 
-#: In a list's header, or the corner of an older matrix, this says that every name in the file is a bank.
+#: In a header or a corner cell, this says that every name in the file is a bank.
 NO_TOTALS = "no totals"
 _COLUMNS = ["lender", "borrower", "amount"]
 
@@ -31,7 +32,7 @@ def has_no_totals(table: Table) -> bool:
     return (
         corner == "lender"
         and banks == [row.at(0) for row in rows]
-        and all(row.at(k) in (0, "0") for k, row in enumerate(rows, start=1))
+        and all(is_zero(row.at(k)) for k, row in enumerate(rows, start=1))
     )
 
 

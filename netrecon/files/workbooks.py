@@ -150,7 +150,7 @@ def _open_xls(data: bytes) -> list[tuple[str, bool, Lines]]:
 
     def style(cell: Any) -> str:
         found = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return found.format_str or "" if found and cell.ctype == xlrd.XL_CELL_NUMBER else ""
+        return (found.format_str or "") if found and cell.ctype == xlrd.XL_CELL_NUMBER else ""
 
     def lines(sheet: Any) -> Lines:
         return ([(value(cell), style(cell)) for cell in row] for row in sheet.get_rows())

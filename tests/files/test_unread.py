@@ -251,6 +251,8 @@ def test_units_that_differ_by_row_are_refused(file, title, values):
         beside("Currency", "EUR|eur|€|Euro"),
         beside("Unit", "Retail|Treasury|Retail|Other"),
         beside("Local currency", "5200|41|977|1304"),
+        beside("Valuta", "01.03.2023|02.03.2023|02.03.2023|06.03.2023"),
+        beside("Dénomination", "Frêne SA|Orme SA|Chêne SA|If SA"),
         beside("Size", "M|K|M|M"),
         beside("Currency", "EUR|SEK|EUR|GBP", "Bank,Assets (EUR m),Liabilities (EUR m)\n"),
     ],
