@@ -52,7 +52,7 @@ from netrecon.chapter import (
 
 page = Page("temperature", profile)
 full = profile == "paper"
-argentina = json.loads(data_path("published/argentina.json").read_text(encoding="utf-8"))
+argentina = json.loads(data_path("published/argentina_study.json").read_text(encoding="utf-8"))
 warnings.simplefilter("ignore", nr.Notice)  # The text reports them where they matter.
 
 # %% [markdown]

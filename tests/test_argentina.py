@@ -18,7 +18,7 @@ import netrecon as nr
 from netrecon.experiments.published import balance_sheets
 from tests.helpers import REAL, ROOT, needs_real_data
 
-SUMMARY = ROOT / "data" / "published" / "argentina.json"
+SUMMARY = ROOT / "data" / "published" / "argentina_study.json"
 
 
 def convert(clone, out):

@@ -1,6 +1,6 @@
 """Recompute every figure on the book's page about Argentina, and save them.
 
-    python scripts/argentina_study LOANS.csv data/published/argentina.json
+    python scripts/argentina_study LOANS.csv data/published/argentina_study.json
 
 LOANS.csv is what scripts/argentina.py writes. The summary holds aggregates alone: no loan and no
 bank's name. Models are fitted to one month, and every later month is scored. That month's
