@@ -312,7 +312,8 @@ page.table(
 
 # %% [markdown]
 # In the full run, the first two effects in [the table](#effects) hold in every column: **the
-# discount builds hubs and adds links.** The other three appear under the paper's search, as it
+# discount builds hubs and adds links**, though the second [depends on the unit](markets.py#unit).
+# The other three appear under the paper's search, as it
 # reports, but not in our cheaper networks. [A later chapter](survival.py) asks why.
 #
 # ## The smaller claims
