@@ -334,7 +334,8 @@ def dealing(
 #
 # - random matching, which has many links and no core;
 # - the corner rule, with the banks in no particular order;
-# - the minimum-density method of [Anand et al. (2015)](../book/references.bib#anand2015);
+# - the method of [Anand et al. (2015)](../book/references.bib#anand2015), which aims at few links,
+#   but leaves many more than [a search for minimum density](scorecard.py#controls) does;
 # - the **sorted corner rule**, which takes the largest lenders and the smallest borrowers first.
 #
 # From each start we apply both rules, and the control: side payments with no discount.
@@ -345,7 +346,7 @@ kinds = studies.design("forest").kinds
 starts = {
     "Random matching": "halaj-kok",
     "Corner rule": "nwcr",
-    "Minimum density": "anand",
+    "Anand's method": "anand",
     "Sorted corner rule": sorted_corner_rule,
 }
 
@@ -443,12 +444,13 @@ page.figure(
 # ones, where they stop. In the full run, it shows three things.
 #
 # **With side payments, the banks get close to the planner.** From every start, their mean cost in
-# panel (a) is only some per cent higher. Their mean core error, in panel (b), lies within the
-# observed range. Many single markets lie above it, as they do under the planner.
+# panel (a) is only some per cent higher, though that can be large beside the part of the cost that
+# [a search can influence](scorecard.py#assumption). Their mean core error, in panel (b), lies
+# within the observed range. Many single markets lie above it, as they do under the planner.
 #
-# **Under consent, they do not.** They close the links that can be closed at nobody's expense, and
-# then they are stuck. The sorted corner rule keeps the core that it started with. From the other
-# starts, the core only gets fainter.
+# **Under consent, they end close only if they start close.** They close the links that can be
+# closed at nobody's expense, and then they are stuck. The sorted corner rule keeps the core that it
+# started with. From the other starts, the core only gets fainter.
 #
 # **It takes the discount and the payments together.** The crosses are the control: side payments
 # with no discount. They lie on the squares for consent, as Result 3 says they must.
@@ -479,7 +481,6 @@ page.say(f"""
     nothing of costs, is {means.excess["Sorted corner rule", "No deals"]:.1%} above the planner
     before any deal.
 """)
-page.glue(markets=studies.markets, paid_low=paid.min(), paid_high=paid.max())
 
 # %% [markdown]
 # So a low cost and a core are no proof that banks have made deals. In the full run, both networks
@@ -557,7 +558,8 @@ page.table(
 #   and no column has a core. The calibrated markets start at about $\sigma = 1.5$, which is close
 #   to where the core appears. The discount cannot make one without large banks to build it from.
 # - **When lenders alone pay.** The gap is several times as wide, and the core error is above the
-#   observed range, as is the planner's. Borrowers have no reason to gather links.
+#   observed range, as is the planner's. Borrowers have no reason to gather links. The paper's
+#   search [does find a core](scorecard.py#cases) here, at a higher cost.
 # - **When the discount is slight.** The banks deal just as before, and build the same core. But the
 #   planner now does better by matching amounts exactly, and has no core. At $\gamma = 0.99$ the two
 #   are far apart.

@@ -56,8 +56,8 @@ periods = 8 if profile == "paper" else 3
 # $$d_i = \left\lceil \frac{A_i}{s K_i} \right\rceil$$
 #
 # borrowers. Call this its **floor**. A bank that lends as much as its capital needs four borrowers
-# at 25%, and ten at 10%. A cheapest network is now a forest *plus* links that sit at their limits,
-# and there can be any number of those.
+# at 25%, and ten at 10%. A cheapest network now has a set of links with no cycle, *plus* links that
+# sit at their limits, and there can be any number of those.
 #
 # We give each bank of an [artificial market](markets.py) capital of about the size of its lending.
 # That ratio is our assumption, and it matters as much as the limit does: halving every bank's

@@ -132,8 +132,9 @@ page.table(
 
 # %% [markdown]
 # In the full run all three facts hold in every row of [the table](#cases) but the last. Those are
-# the markets of the paper's figures, whose banks are more alike than real ones, and they have no
-# core. [The map](robustness.py#map) shows at what skew it appears.
+# the markets that we chose for redrawing the paper's figures, and the authors' may differ. Their
+# banks are more alike than real ones, and they have no core. [The map](robustness.py#map) shows at
+# what skew it appears.
 #
 # ## Is the core the discount's doing?
 #
@@ -221,9 +222,9 @@ page.glue(real_links_low=observed.links_per_bank.min())
 # *nearly* cheapest [can have more](survival.py#ranges), because a hub's last links are almost free.
 #
 # Every observed market in [the first table](#facts) is above that ceiling. As a share of all
-# possible links the model's density can still look right, but only beside much larger markets,
-# since density falls as banks are added. Limits [on loans](limits.py) are one way to lift the
-# ceiling.
+# possible links, the model's density does lie within the observed range, as the paper says. But
+# density falls as banks are added, and the markets that are so sparse have more banks than ours.
+# Limits [on loans](limits.py) are one way to lift the ceiling.
 #
 # ## One assumption
 #
@@ -263,7 +264,8 @@ page.table(
 # [The table](#assumption) has no verdict, since the paper does not say how near is near enough. In
 # the full run the paper's search looks close by the first measure, and far by the second. Our
 # version of it makes two long runs where the authors make hundreds, so theirs may come closer. What
-# matters for their argument is that our cheaper networks show [the same three facts](#cases).
+# matters for their argument is that, when both sides pay, our cheaper networks show
+# [the same three facts](#cases).
 #
 # ## Five effects of the discount
 #
@@ -311,10 +313,11 @@ page.table(
 )
 
 # %% [markdown]
-# In the full run, the first two effects in [the table](#effects) hold in every column: **the
-# discount builds hubs and adds links**, though the second [depends on the unit](markets.py#unit).
-# The other three appear under the paper's search, as it
-# reports, but not in our cheaper networks. [A later chapter](survival.py) asks why.
+# In the full run, the first two effects in [the table](#effects) hold in every column. **When
+# lenders pay, the discount builds hubs.** It adds links too, though only
+# [in a coarse unit](markets.py#unit). At $\sigma = 1$ the other three appear under the paper's
+# search, as it reports, but not in our cheaper networks. On realistic sizes the core does not grow.
+# [A later chapter](survival.py) asks which effects the cost itself forces.
 #
 # ## The smaller claims
 #
@@ -358,7 +361,8 @@ page.say(f"""
 # Such a count says little. The claims overlap, a direction is not a size, and we chose the markets
 # of those figures for resembling the paper's. The verdicts on “depth” are the most fragile. They
 # rest on our guess at its meaning, and on differences that are small beside
-# [what a longer search changes](both_pay.py#lengths).
+# [what a longer search changes](both_pay.py#lengths). Depth falls with $\gamma_L$ only on average:
+# along the ridge in [panel (e)](both_pay.py#both), it dips and then rises again.
 #
 # ## The six-bank example
 #
@@ -402,7 +406,7 @@ page.table(
 # - It names B, C and F as the lenders with two links. The corner rule, in the order given, makes
 #   them B, D and F.
 # - It places the peak of borrowers' depth at $\gamma_A$ below 0.5, but 0.5 is the lowest value
-#   that it tries. We test the claim there.
+#   that it tries. We read it as a low $\gamma_A$, as in the mirrored remark on lenders.
 # - It introduces panels (e) and (f) of its Figure 2 as borrowers' and lenders' depth, and then
 #   discusses them the other way round. We follow the discussion.
 #
@@ -448,4 +452,5 @@ three = main[main.market < 3]
 # %% tags=["solution"] jupyter={"source_hidden": true}
 # Solution
 few = findings.scorecard(three)
-print(pd.crosstab(card.own.rename("all markets"), few.verdict.rename("three")).to_string())
+few = few.loc[tested.index]  # The claims that the table shows.
+print(pd.crosstab(tested.own.rename("all markets"), few.verdict.rename("three")).to_string())

@@ -283,10 +283,10 @@ page.table(
 # - **The cost calls for hubs.** When lenders pay, every cheap network that we found has one. On
 #   realistic sizes that holds when both pay, too. The added links are forced as well, but they are
 #   exact matches given up, and [vanish in a fine unit](markets.py#unit).
-# - **The cost does not say who deals with whom.** Cheap networks can pair large banks with small
-#   ones, or not. The negative rank correlation in the paper's figures is a habit of the corner
-#   rule, in which a busy hub must fund nearly all of its borrowers in full, and so takes small
-#   ones.
+# - **The cost does not say who deals with whom.** When lenders pay, cheap networks can pair large
+#   banks with small ones, or with large ones. The negative rank correlation of the paper's search
+#   owes much to the corner rule, in which a busy hub must fund nearly all of its borrowers in full,
+#   and so takes small ones. When both pay, the cost pushes it down, but does not fix how far.
 # - **The cost favours a core, but does not fix how clear it is.** On the calibrated markets, the
 #   bars with a discount in panel (d) lie wholly below the bar without. Yet some of those networks
 #   fit a core as well as the controls do, and others worse than any real market.
