@@ -102,7 +102,8 @@ def _splitting_column(
         sizes = Counter(cells)
         dated = all(map(is_period, sizes)) or table.header.at(column) == "draw"
         parted = sum(len({cells[k] for k in group}) > 1 for group in groups)
-        if 2 * parted <= len(groups) or len(sizes) == len(rows) or not (dated or mostly_repeats):
+        names_rows = len(sizes) == len(rows) and len(set(keys)) > 1
+        if 2 * parted <= len(groups) or names_rows or not (dated or mostly_repeats):
             continue
         parts = list(reversed(positions(cells).items()))
         if not dated:  # The last period is proposed, but of categories the one that keeps most.
