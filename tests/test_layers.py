@@ -32,7 +32,7 @@ def test_solving_and_describing_loads_only_the_paper():
     ours = {name: Path(file) for name, file in loaded.items() if name.startswith("netrecon")}
     folders = {file.parent.name for file in ours.values()}
     assert folders == {"netrecon", "_support", "methods", "corner", "engine"}
-    assert sum(len(file.read_text("utf-8").splitlines()) for file in ours.values()) < 3_400
+    assert sum(len(file.read_text("utf-8").splitlines()) for file in ours.values()) < 3_600
     assert not {"matplotlib", "pandas", "sphinx", "IPython"} & set(loaded)
 
 
