@@ -20,7 +20,7 @@ profile = "quick"  # "paper" for the full size
 seed = 0
 markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
-workers = None  # how many processes; None uses every core
+workers = None  # how many processes; None uses every core, unless the study is small
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}
@@ -353,7 +353,7 @@ starts = {
 
 def solve(designs: dict[tuple[str, str], Design], count: int) -> pd.DataFrame:
     """Run designs on some markets, and label the rows with each one's case and rule."""
-    table = run(list(designs.values()), count, seed, workers=workers, scheduler=scheduler)
+    table = run(list(designs.values()), count, seed, workers=studies.workers, scheduler=scheduler)
     return table.join(pd.DataFrame(list(designs), columns=["case", "rule"]), on="design")
 
 

@@ -25,7 +25,7 @@ seed = 0
 markets = None  # how many markets; None leaves it to the profile
 banks = 100  # in each market
 effort = 1.0  # multiplies the moves of every search
-workers = None  # how many processes; None uses every core
+workers = None  # how many processes; None uses every core, unless the study is small
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

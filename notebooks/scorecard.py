@@ -24,7 +24,7 @@ banks = 100  # in each market
 sigma = 1.0  # how unequal the banks are: the standard deviation of log size
 correlation = 0.0  # between the logarithms of a bank's assets and liabilities
 effort = 1.0  # multiplies the moves of every search
-workers = None  # how many processes; None uses every core
+workers = None  # how many processes; None uses every core, unless the study is small
 scheduler = None  # the address of a Dask scheduler
 
 # %% tags=["hide-input"] jupyter={"source_hidden": true}

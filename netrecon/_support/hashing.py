@@ -37,12 +37,27 @@ def code_digest(files: Iterable[Path]) -> str:
 
 @cache
 def _logic(source: str) -> str:
-    """Hash a module's syntax tree, less its docstrings."""
+    return digest(ast.dump(_parsed(source)))
+
+
+@cache
+def _parsed(source: str) -> ast.Module:
+    """Return a module's syntax tree, less its docstrings."""
     tree = ast.parse(source)
-    for node in ast.walk(tree):
+    for node in list(_statements(tree)):
         if isinstance(node, _DOCUMENTED) and ast.get_docstring(node, clean=False) is not None:
             del node.body[0]
-    return digest(ast.dump(tree))
+    return tree
+
+
+def _statements(code: ast.AST) -> Iterator[ast.AST]:
+    """Yield some code and every statement in it that can run. Expressions are not entered."""
+    if isinstance(code, ast.If) and ast.unparse(code.test) == "TYPE_CHECKING":
+        return
+    yield code
+    for part in ast.iter_child_nodes(code):
+        if not isinstance(part, ast.expr):
+            yield from _statements(part)
 
 
 def package_text() -> str:
@@ -70,7 +85,7 @@ def sources_of(modules: Iterable[str], ignored: tuple[str, ...] = ()) -> set[Pat
             raise ModuleNotFoundError(f"The code of {module} cannot be hashed: it does not exist.")
         if file not in found:
             found.add(file)
-            imported = _imports(ast.parse(file.read_text(encoding="utf-8")))
+            imported = _imports(file.read_text(encoding="utf-8"))
             waiting += [name for name in imported if not name.startswith(ignored)]
     return found | _data_beside(found)
 
@@ -83,18 +98,15 @@ def _file_of(module: str) -> Path | None:
     return None
 
 
-def _imports(code: ast.AST) -> Iterator[str]:
-    """Yield the package's modules that some code imports when it runs."""
-    if isinstance(code, ast.If) and ast.unparse(code.test) == "TYPE_CHECKING":
-        return
-    if isinstance(code, ast.Import):
-        yield from (alias.name for alias in code.names if _is_ours(alias.name))
-    elif isinstance(code, ast.ImportFrom) and code.module and _is_ours(code.module):
-        for alias in code.names:
-            submodule = f"{code.module}.{alias.name}"
-            yield submodule if _file_of(submodule) else code.module
-    for part in ast.iter_child_nodes(code):
-        yield from _imports(part)
+def _imports(source: str) -> Iterator[str]:
+    """Yield the package's modules that a module imports when it runs."""
+    for code in _statements(_parsed(source)):
+        if isinstance(code, ast.Import):
+            yield from (alias.name for alias in code.names if _is_ours(alias.name))
+        elif isinstance(code, ast.ImportFrom) and code.module and _is_ours(code.module):
+            for alias in code.names:
+                submodule = f"{code.module}.{alias.name}"
+                yield submodule if _file_of(submodule) else code.module
 
 
 def _is_ours(module: str) -> bool:

@@ -226,8 +226,11 @@ class Book:
 
     def was_dropped(self, page: Path) -> bool:
         """Whether a Markdown page exists, but is not in ``_toc.yml``."""
-        listed = {(self.root / path).resolve() for path in self.prose}
-        return page.is_file() and page.resolve() not in listed
+        return page.is_file() and page.resolve() not in self._listed_pages
+
+    @cached_property
+    def _listed_pages(self) -> set[Path]:
+        return {(self.root / path).resolve() for path in self.prose}
 
     @cached_property
     def prints_bibliography(self) -> bool:

@@ -76,7 +76,7 @@ class Runner:
         self.root = root
         self.failed = failed
         self.facts = circumstances(root)
-        inputs.package_version()  # As it is now, whatever is edited while the chapters run.
+        inputs.package_version(root)  # As it is now, whatever is edited while the chapters run.
         # On Windows, ZeroMQ says that it has started a thread to make up for the event loop.
         warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)
         self._kernels: list[KernelManager] = []
@@ -109,7 +109,7 @@ class Runner:
             used, written = inputs.read_log(log, named, self.root)
         notebook.metadata[DEPENDS] = {
             "states": used,
-            "fingerprint": inputs.fingerprint(chapter, settings),
+            "fingerprint": inputs.fingerprint(chapter, settings, self.root),
         }
         changed = [k for k, v in settings.items() if k != "profile" and v != chapter.defaults[k]]
         notebook.metadata[RECORD] = {

@@ -8,12 +8,13 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from netrecon._support.hashing import all_sources, code_digest, digest
-from netrecon.book.contents import Chapter
+from netrecon._support.hashing import all_sources, code_digest, digest, package_text
+from netrecon.book.contents import WORK, Chapter
 from netrecon.book.parameters import spell
 from netrecon.book.provenance import versions
 from netrecon.book.watcher import DEVICE, FOLDER, LISTED, MISSING, state
@@ -23,15 +24,27 @@ _FILE_NAME = re.compile(r"\S+\.[A-Za-z]\w*")
 
 
 @cache
-def package_version() -> str:
-    """Hash the package's code and the versions of its main libraries, which workers use too."""
-    return digest([code_digest(all_sources()), versions()])
+def package_version(root: Path) -> str:
+    """Hash the package's code and the versions of its main libraries, which workers use too.
+
+    Parsing the code takes a second, so the book keeps the answer for as long as no word changes.
+    """
+    text = package_text()
+    kept = root / WORK / f"package-{digest([text, versions()])[:24]}"
+    if kept.is_file() and (version := kept.read_text()):
+        return version
+    version = digest([code_digest(all_sources()), versions()])
+    if package_text() == text:  # Nothing was edited meanwhile.
+        with suppress(OSError):
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            kept.write_text(version)
+    return version
 
 
-def fingerprint(chapter: Chapter, settings: Mapping[str, Any]) -> str:
+def fingerprint(chapter: Chapter, settings: Mapping[str, Any], root: Path) -> str:
     """Hash a chapter's code, its parameters and the package."""
     spelt = {name: spell(value) for name, value in settings.items()}
-    return digest([chapter.code, spelt, package_version()])
+    return digest([chapter.code, spelt, package_version(root)])
 
 
 def named_files(chapter: Chapter, settings: Mapping[str, Any], root: Path) -> dict[str, str]:

@@ -1,20 +1,22 @@
 """Decide which chapters must run and which may run at the same time, and run them.
 
 Chapters with a ``workers`` parameter share cached studies, so they take turns and each study is
-computed once. The other chapters run beside them. One with a cell tagged ``timed`` runs alone.
+computed once. The other chapters run beside them, each when a core falls idle. One with a cell
+tagged ``timed`` runs alone.
 """
 
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 import joblib
+import psutil
 
 from netrecon.book import notebooks
 from netrecon.book.contents import WORK, Chapter, Job
@@ -38,6 +40,8 @@ _SET_UP = (
 )
 #: Fewer chapters than this run one by one, and compile only what they turn out to need.
 MANY_CHAPTERS = 5
+#: Above this use of the processors, in per cent, a study is keeping them all at work.
+BUSY = 85
 
 
 def up_to_date(jobs: list[Job], root: Path, force: Iterable[str] = ()) -> dict[str, ChapterRun]:
@@ -68,7 +72,7 @@ def as_last_built(chapter: Chapter, root: Path) -> dict[str, Any] | None:
 def _current_run(chapter: Chapter, values: dict[str, Any], root: Path) -> ChapterRun | None:
     """Return an earlier run that running the chapter again would only repeat, if there is one."""
     settings = chapter.settings(values)
-    current = fingerprint(chapter, settings)
+    current = fingerprint(chapter, settings, root)
     for place in (_published(root, chapter.name), _kept(root, chapter.name, settings)):
         run = ChapterRun.load(place, chapter.name)
         if run and run.fingerprint == current and not changed(run.inputs, root):
@@ -112,18 +116,19 @@ def run_chapters(
     count = 0
     ended: SimpleQueue[ChapterRun | BaseException] = SimpleQueue()
 
-    def work(*queues: deque[Job]) -> None:
-        for queue in queues:
-            while True:
-                try:
-                    job = queue.popleft()
-                except IndexError:
-                    break
-                try:
-                    ended.put(runner.run(*job))
-                except BaseException as error:
-                    ended.put(error)
-                    return
+    def work(queue: deque[Job], gives_way_to: Future[None] | None = None) -> None:
+        while queue:
+            if gives_way_to:
+                _wait_for_idle_core(gives_way_to)
+            try:
+                job = queue.popleft()
+            except IndexError:  # The other thread took the last one.
+                return
+            try:
+                ended.put(runner.run(*job))
+            except BaseException as error:
+                ended.put(error)
+                return
 
     for stage in plan(jobs, joblib.cpu_count()):
         if len(stage) > 1:
@@ -131,8 +136,10 @@ def run_chapters(
         queues = [deque(queue) for queue in stage]
         with ThreadPoolExecutor(len(stage)) as threads:
             try:
-                for queue in queues:  # A thread that is done helps with the last queue.
-                    threads.submit(work, queue, queues[-1])
+                first = threads.submit(work, queues[0])
+                for queue in queues[1:]:
+                    threads.submit(work, queue, gives_way_to=first)
+                    threads.submit(work, queue)  # This starts when the first queue is done.
                 for _ in range(sum(map(len, stage))):
                     if isinstance(run := _next(ended), BaseException):
                         raise run
@@ -145,6 +152,12 @@ def run_chapters(
             except BaseException:
                 runner.stop()
                 raise
+
+
+def _wait_for_idle_core(studies: Future[None]) -> None:
+    """Hold a chapter back while the studies use every core, so that it fills a gap between them."""
+    while not studies.done() and psutil.cpu_percent(POLL_SECONDS) > BUSY:
+        pass
 
 
 def _next(ended: SimpleQueue[ChapterRun | BaseException]) -> ChapterRun | BaseException:

@@ -41,6 +41,9 @@ from netrecon.market import Market
 from netrecon.methods.run import OwnMethod
 from netrecon.network import Network
 
+#: Markets times banks in the quick profile.
+QUICK_SIZE = PROFILES["quick"].markets * 100
+
 
 class Studies:
     """Runs the book's experiments, or reads them from the cache. Each gives a tidy table.
@@ -58,7 +61,8 @@ class Studies:
     markets
         How many markets. Default: as many as the profile has.
     workers, scheduler
-        The number of processes, or the address of a Dask scheduler.
+        The number of processes, or the address of a Dask scheduler. Default: one process per core,
+        but no further process for studies of the ``"quick"`` size, which would not repay its start.
     banks, sigma, correlation
         Those of the main markets.
     effort
@@ -92,8 +96,10 @@ class Studies:
         self.markets = self.profile.markets if markets is None else markets
         check_count("markets", self.markets, 2)  # An interval needs two.
         self.side_markets = min(self.markets, self.profile.side_markets)
-        self.workers, self.scheduler = workers, scheduler
         self.banks = check_count("banks", banks, 3)
+        is_small = profile == "quick" and self.markets * self.banks * effort <= QUICK_SIZE
+        self.workers = 1 if workers is None and is_small else workers
+        self.scheduler = scheduler
         self.sigma = check_number("sigma", sigma, 0, MOST_SIGMA)
         self.correlation = check_number("correlation", correlation, -1, 1)
         self.kind = {"banks": self.banks, "sigma": self.sigma, "correlation": self.correlation}

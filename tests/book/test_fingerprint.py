@@ -19,10 +19,13 @@ def test_a_chapter_follows_the_package_s_code_and_a_page_its_docstrings_too(
 
     def state_with(source):
         module.write_text(source, "utf-8")
-        return inputs.fingerprint(chapter, {}), hashing.package_text()
+        return inputs.fingerprint(chapter, {}, tiny), hashing.package_text()
 
     run, page = state_with(text)
     reworded = state_with(text.replace('"""', '"""Reworded. ', 1) + "# A comment.\n")
     assert reworded[0] == run
     assert reworded[1] != page
     assert state_with(text.replace("np.cumsum", "np.cumprod"))[0] != run
+
+    monkeypatch.setattr(inputs, "code_digest", None)  # A text that was seen is not parsed again.
+    assert state_with(text)[0] == run

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from netrecon.book import schedule
@@ -28,6 +30,17 @@ def test_a_failure_stops_the_chapter_beside_it_and_those_waiting(tmp_path, monke
     waiting = job(tmp_path, "waiting", "open('ran', 'w')")
     monkeypatch.setattr(schedule, "plan", lambda *_: [[[endless, waiting], [broken]]])
     monkeypatch.setattr(schedule, "_WARM_UPS", ())
+    monkeypatch.setattr(schedule, "BUSY", 100)
     with pytest.raises(BuildError, match="Chapter broken failed in cell 3"):
         list(schedule.run_chapters([endless, waiting, broken], tmp_path))
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_light_chapter_waits_while_a_study_uses_every_core(tmp_path, monkeypatch):
+    study = job(tmp_path, "study", "import time\ntime.sleep(2)\nopen('ended', 'w')")
+    light = job(tmp_path, "light", "open('ended')")  # It fails if it starts too soon.
+    monkeypatch.setattr(schedule, "plan", lambda *_: [[[study], [light]]])
+    monkeypatch.setattr(schedule, "_WARM_UPS", ())
+    monkeypatch.setattr(schedule.psutil, "cpu_percent", lambda wait: time.sleep(wait) or 100)
+    runs = schedule.run_chapters([study, light], tmp_path)
+    assert [run.name for run in runs] == ["study", "light"]

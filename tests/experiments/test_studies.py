@@ -189,3 +189,10 @@ def test_the_published_skews_are_those_of_their_source(year):
 def test_a_market_that_cannot_be_drawn_is_refused_at_once(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         Studies(**wrong)
+
+
+def test_only_studies_of_the_quick_size_start_no_workers_unasked():
+    assert Studies("quick").workers == Studies("quick").calibrated().workers == 1
+    assert Studies("quick", workers=3).workers == 3
+    larger = [Studies("quick", markets=20), Studies("quick", banks=500), Studies("quick", effort=8)]
+    assert [studies.workers for studies in [*larger, Studies("paper")]] == [None] * 4
