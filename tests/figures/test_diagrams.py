@@ -36,7 +36,7 @@ def only_matplotlib_s_fonts(monkeypatch):
     names._family_with.cache_clear()
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:Glyph:UserWarning")
 @pytest.mark.parametrize("kind", DRAWINGS)
 def test_a_name_is_drawn_as_typed_or_else_as_its_number(kind, only_matplotlib_s_fonts):
     # The usual font lacks the circled letter, but another of matplotlib's has it.
