@@ -36,7 +36,7 @@ from netrecon.experiments.profiles import (
 from netrecon.experiments.published import calibration
 from netrecon.experiments.runner import Job, networks, run, run_jobs
 from netrecon.experiments.sharing import SETTING, share
-from netrecon.generators import MOST_SIGMA
+from netrecon.generators import MOST_SIGMA, check_distribution
 from netrecon.market import Market
 from netrecon.methods.run import OwnMethod
 from netrecon.network import Network
@@ -615,7 +615,7 @@ def _design(
 
 def _changed(kind: Kind, change: Kind) -> Kind:
     """Change a kind of market. Its skew goes if it is no longer log-normal."""
-    if "sizes" in change or change.get("distribution", "lognormal") != "lognormal":
+    if check_distribution(change.get("distribution"), change.get("sizes")) != "lognormal":
         kind = {name: value for name, value in kind.items() if name != "sigma"}
     return {**kind, **change}
 

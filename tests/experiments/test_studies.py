@@ -196,3 +196,9 @@ def test_only_studies_of_the_quick_size_start_no_workers_unasked():
     assert Studies("quick", workers=3).workers == 3
     larger = [Studies("quick", markets=20), Studies("quick", banks=500), Studies("quick", effort=8)]
     assert [studies.workers for studies in [*larger, Studies("paper")]] == [None] * 4
+
+
+def test_a_variant_that_stays_log_normal_keeps_the_skew(studies):
+    skewed = Studies("tiny", workers=1, banks=12, sigma=2)
+    same, unnamed = (skewed.variants([change]) for change in ({}, {"distribution": None}))
+    assert unnamed.cost.tolist() == same.cost.tolist()
