@@ -176,8 +176,8 @@ page.figure(
 # - **The cost** falls towards a floor. Each lender must pay 1 for its first link, so no network
 #   costs less than the number of lenders.
 # - **The density** rises, because several cheap links may cost less than one dear one.
-# - **Lender concentration** rises steeply, as a few lenders take the extra links. It eases again
-#   under a very strong discount, as the paper expects.
+# - **Lender concentration** rises steeply, as a few lenders take the extra links. It peaks at a
+#   mild discount, and then eases. The paper too expects it to ease under a strong one.
 # - **Borrower concentration** rises too. Borrowers pay nothing here, so that is a side effect of
 #   what suits the lenders.
 # - **The rank correlation** turns negative. With no discount, the hunt for exact matches pairs

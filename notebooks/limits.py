@@ -175,11 +175,11 @@ page.figure(
 #
 # The discount decides where they end. Concentration (b) is zero when all borrowers have equally
 # many lenders, and it is higher with the discount, which crowds the loans on to a few hubs. So busy
-# banks deal more with quiet ones, and assortativity (d) is lower.
+# banks deal more with quiet ones, and under any limit assortativity (d) is lower.
 #
 # The right number of links does not bring the right amounts. Lender dependency (c) is the share of
 # a bank's lending that goes to its largest borrower. A limit cuts that lending into equal loans,
-# and so takes the share below that of any real market.
+# and a tight one takes the share below that of any real market.
 
 # %% [markdown]
 # ## On realistic bank sizes
